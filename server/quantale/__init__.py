@@ -1,0 +1,9 @@
+"""Quantale: a checker, comparer and language server for a graded programming language."""
+
+import sys
+
+__version__ = "0.1.0"
+
+# Since Python 3.11 a call from Python to Python takes heap, not C stack, so plain recursion is safe
+# on deep programs. The stated limits on nesting keep every traversal below this.
+sys.setrecursionlimit(max(sys.getrecursionlimit(), 1_000_000))

@@ -1,0 +1,1 @@
+"""Names, types, coverage and grades: a declaration in; facts and diagnostics out."""

@@ -1,0 +1,1 @@
+"""Types and the small calculus that checked programs are lowered to."""

@@ -1,0 +1,85 @@
+"""A checked program, as the evaluator and the equivalence engine see it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, Protocol, TypeAlias
+
+from quantale.core.terms import Binder, Term
+from quantale.core.types import Name, Type
+from quantale.grades.protocol import Algebra
+
+EffectName: TypeAlias = Literal["probability", "nondeterminism"]
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """What is wrong with a declaration. One whose faults are all of grades can still run."""
+
+    message: str
+    only_grades: bool
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Definition:
+    """`body` has one `Lambda` for each parameter. It is None if the definition cannot run."""
+
+    name: Name
+    type_variables: tuple[str, ...]
+    grade_variables: tuple[str, ...]
+    type: Type
+    body: Term | None
+    fault: Fault | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class DataType:
+    """`constructors` maps each tag to the types of its fields, in the order declared."""
+
+    name: Name
+    parameters: tuple[str, ...]
+    constructors: Mapping[str, tuple[Type, ...]]
+    fault: Fault | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Claim:
+    """Two terms to compare at `type`, for all values of `variables`.
+
+    The type and grade variables are quantified too. `fault` is a grade error in the terms.
+    """
+
+    kind: Literal["assert", "refute", "compare"]
+    variables: tuple[Binder, ...]
+    left: Term
+    right: Term
+    type: Type
+    type_variables: tuple[str, ...] = ()
+    grade_variables: tuple[str, ...] = ()
+    similar: bool = False
+    observer: str | None = None
+    within: Fraction | None = None
+    fault: Fault | None = None
+
+
+class Program(Protocol):
+    """One file with its imports and the prelude.
+
+    `definition` and `data_type` return the same object for as long as an edit leaves it unchanged.
+    """
+
+    @property
+    def algebra(self) -> Algebra[Any]: ...
+
+    @property
+    def effect(self) -> EffectName | None: ...
+
+    def definition(self, name: Name) -> Definition: ...
+
+    def data_type(self, name: Name) -> DataType:
+        """Also answers for `Unit`, `Void` and `Bool`."""
+
+    def check_closed(self, source: str, expected: Type) -> Term | None:
+        """`source` in the file's scope, if the checker accepts it at a type without variables."""

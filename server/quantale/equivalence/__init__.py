@@ -1,0 +1,1 @@
+"""Distances, proofs and witnesses. The only layer that knows Z3."""

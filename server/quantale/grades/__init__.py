@@ -1,0 +1,1 @@
+"""Grade algebras: one protocol, and one file for each algebra."""

@@ -1,0 +1,1 @@
+"""Editor features: a checked file and an offset in, plain data out."""

@@ -1,0 +1,1 @@
+"""The plain evaluator, and the effects that it can run under."""

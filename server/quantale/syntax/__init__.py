@@ -1,0 +1,1 @@
+"""Text, tokens, trees, error recovery and printing. Knows nothing of types or grades."""

@@ -1,0 +1,91 @@
+"""What the checker may know about everything outside the declaration that it is checking."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Final, Literal, Protocol, TypeAlias
+
+from quantale.core.program import DataType, EffectName
+from quantale.core.types import Name, Type, Variable
+from quantale.grades.symbolic import SymbolicAlgebra
+from quantale.syntax import tree
+
+Namespace: TypeAlias = Literal["value", "constructor", "type"]
+
+# What stands for a type, or as a grade variable for a grade, that an error left unknown. It fits
+# everything, so that one fault gives one diagnostic.
+UNKNOWN_NAME: Final = "?"
+UNKNOWN: Final = Variable(UNKNOWN_NAME)
+
+
+@dataclass(frozen=True, slots=True)
+class Signature:
+    """The type of a `def`. It is `broken` if an error or a `!?` left a part of it unknown."""
+
+    name: Name
+    type_variables: tuple[str, ...]
+    grade_variables: tuple[str, ...]
+    type: Type
+    parameter_count: int
+    broken: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class TypeSymbol:
+    """What the name of a `type` or a `data` stands for, in terms of its parameters."""
+
+    name: Name
+    parameters: tuple[str, ...]
+    expansion: Type
+    broken: bool = False
+
+
+def unreadable_signature(name: Name) -> Signature:
+    """For a `def` of which only the name could be read."""
+    return Signature(name, (), (), UNKNOWN, 0, broken=True)
+
+
+def unreadable_type(name: Name) -> TypeSymbol:
+    """For a `type` or `data` of which only the name could be read."""
+    return TypeSymbol(name, (), UNKNOWN, broken=True)
+
+
+class Scope(Protocol):
+    """The top-level names of one file: its own, its imports' and the prelude's.
+
+    A look-up answers None for a name that none of them declares, and the checker then tries the
+    built-in names. A result depends on nothing but the declaration and the answers given here.
+    """
+
+    @property
+    def algebra(self) -> SymbolicAlgebra: ...
+
+    @property
+    def effect(self) -> EffectName | None: ...
+
+    @property
+    def module(self) -> str:
+        """The `Name.module` of this file's declarations."""
+
+    def value(self, text: str) -> Signature | None: ...
+
+    def constructor(self, text: str) -> DataType | None:
+        """The data type that declares this constructor."""
+
+    def type(self, text: str) -> TypeSymbol | None: ...
+
+    def data_type(self, name: Name) -> DataType:
+        """Also answers for `Unit`, `Void` and `Bool`."""
+
+    def is_inert(self, name: Name) -> bool:
+        """Asked only of a definition without parameters; False while it is being worked out."""
+
+    def own_alias(self, text: str) -> tree.AliasDeclaration | None:
+        """The `type` of this name in this very file, for finding aliases that are recursive."""
+
+    def own_definition(self, text: str) -> tree.Definition | None:
+        """The `def` of this name in this very file, for solving `!?` across definitions."""
+
+    def names(self, namespace: Namespace) -> Iterable[str]:
+        """Asked only after a look-up has failed, to suggest what was meant."""

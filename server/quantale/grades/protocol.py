@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
 from quantale.grades.extended import Extended
+from quantale.grades.words import Explanation, Headings, Violation
 
 # An immutable, hashable value that only its own algebra can interpret.
 Grade: TypeAlias = Any
@@ -21,10 +23,25 @@ class GradeError(Exception):
         self.code = code
 
 
+@dataclass(frozen=True, slots=True)
+class Laws:
+    """What holds beyond the semiring laws. Grade variables are compared by these."""
+
+    commutative: bool = False
+    squares_grow: bool = False
+    """`r <= r * r`."""
+    cases: tuple[Grade, ...] = ()
+    """An inequality that holds with its variables at these grades holds at every grade."""
+
+
 class Algebra(Protocol[G]):
-    """An ordered semiring with joins and a top. `*` need not commute, nor 0 be the bottom."""
+    """An ordered semiring with a top, and with joins over which `+` and `*` distribute.
+
+    `*` need not commute, nor 0 be the bottom.
+    """
 
     name: str
+    """The text after `algebra`, in one spelling for each algebra."""
     zero: G
     one: G
     top: G
@@ -34,6 +51,8 @@ class Algebra(Protocol[G]):
     """Whether numbers are `|a - b|` apart."""
     counts: bool
     """Whether a factor counts uses."""
+    laws: Laws
+    headings: Headings
 
     def add(self, left: G, right: G) -> G: ...
 
@@ -48,6 +67,12 @@ class Algebra(Protocol[G]):
 
     def remaining(self, allowed: G, used: G) -> G | None:
         """The greatest `r` with `used + r <= allowed`, or None."""
+
+    def geometric_sum(self, ratio: G) -> G | None:
+        """`1 + ratio + ratio * ratio + ...`, if iteration only approaches it; else None."""
+
+    def widen(self, grade: G) -> G:
+        """Where a sequence of grades that goes on rising from this one ends."""
 
     def slope(self, constant: Extended) -> G:
         """The grade of an operand whose operator has this Lipschitz constant."""
@@ -76,3 +101,14 @@ class Algebra(Protocol[G]):
 
     def samples(self) -> Sequence[G]:
         """A few varied grades, 0, 1 and the top among them."""
+
+    def declassifies(self, old: G, new: G) -> bool:
+        """Whether a box of grade `new` shows its content to an observer that `old` hid it from."""
+
+    def describe(self, grade: G) -> str:
+        """A noun phrase: `3 uses`, `sensitivity 1.5`, `level high`."""
+
+    def summarise(self, used: G, allowed: G) -> str:
+        """A few words for an inlay hint: `2 of 3`."""
+
+    def explain(self, violation: Violation[G]) -> Explanation: ...

@@ -1,0 +1,61 @@
+"""Grades that are numbers or infinity, under the usual arithmetic and order."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TypeAlias
+
+from quantale.grades.extended import INFINITY, Extended
+from quantale.grades.protocol import Laws
+from quantale.grades.single import SingleAlgebra
+from quantale.syntax.literals import show_number
+
+# Whole amounts are ints where that is free, since Fraction arithmetic is many times slower.
+Amount: TypeAlias = int | Extended
+
+
+class Amounts(SingleAlgebra[Amount]):
+    zero = 0
+    one = 1
+    top = INFINITY
+    laws = Laws(commutative=True)
+
+    def add(self, left: Amount, right: Amount) -> Amount:
+        if type(left) is float or type(right) is float:
+            return INFINITY
+        return left + right
+
+    def multiply(self, left: Amount, right: Amount) -> Amount:
+        if type(left) is float or type(right) is float:
+            return INFINITY if left and right else 0
+        return left * right
+
+    def join(self, left: Amount, right: Amount) -> Amount:
+        return right if left < right else left
+
+    def leq(self, left: Amount, right: Amount) -> bool:
+        return left <= right
+
+    def divide(self, demand: int | Fraction, box: int | Fraction) -> Amount:
+        """The residual of two amounts that are finite and not zero."""
+        return -(-demand // box)
+
+    def residual(self, demand: Amount, box: Amount) -> Amount | None:
+        if not demand:
+            return 0
+        if not box:
+            return None
+        if isinstance(box, float):
+            return 1
+        return INFINITY if isinstance(demand, float) else self.divide(demand, box)
+
+    def remaining(self, allowed: Amount, used: Amount) -> Amount | None:
+        if isinstance(allowed, float):
+            return INFINITY
+        return allowed - used if used <= allowed else None
+
+    def show(self, grade: Amount) -> str:
+        return "inf" if isinstance(grade, float) else show_number(grade)
+
+    def weight(self, grade: Amount, observer: str | None) -> Extended:
+        return INFINITY if isinstance(grade, float) else Fraction(grade)

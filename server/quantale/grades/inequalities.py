@@ -1,0 +1,116 @@
+"""Showing that one join of polynomials is below another, for every value of the variables.
+
+Everything here works in one factor of the algebra, and uses only that factor's laws.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import reduce
+from itertools import product
+from typing import Final
+
+from quantale.grades.polynomials import (
+    MAX_TERMS,
+    Monomial,
+    Polynomial,
+    Polynomials,
+    Term,
+    leading_first,
+    variables_of,
+)
+from quantale.grades.protocol import Grade
+
+_MAX_CASES: Final = 1024
+
+
+def always_below(
+    ring: Polynomials, left: Sequence[Polynomial], right: Sequence[Polynomial]
+) -> bool:
+    """Whether the join of `left` is shown to be at most the join of `right`."""
+    open_goals = [p for p in left if not any(covered(ring, p, q) for q in right)]
+    return not open_goals or _holds_by_cases(ring, open_goals, right)
+
+
+def covered(ring: Polynomials, left: Polynomial, right: Polynomial) -> bool:
+    """Whether each term on the left can be charged to a term on the right that has room for it."""
+    base = ring.base
+    room = dict(right)
+    charged = dict.fromkeys(room, base.zero)
+    # A term's own monomial is the cheapest place for it, so those terms go first.
+    for term in sorted(left, key=lambda term: term[0] not in room):
+        for target in sorted(room, key=lambda monomial: monomial != term[0]):
+            cost = _cost(ring, term, target)
+            if cost is None:
+                continue
+            total = base.add(charged[target], cost)
+            if base.remaining(room[target], total) is not None:
+                charged[target] = total
+                break
+        else:
+            return False
+    return all(base.leq(charged[monomial], room[monomial]) for monomial in room)
+
+
+def _cost(ring: Polynomials, term: Term, target: Monomial) -> Grade | None:
+    """A grade `k` with `term <= k * target`, if the laws give one."""
+    monomial, coefficient = term
+    base = ring.base
+    if monomial == target:
+        return coefficient
+    if not target:
+        return ring.value((term,), {})
+    if not base.laws.commutative:
+        return None
+    have, want = Counter(monomial), Counter(target)
+    if not (want.keys() <= have.keys() if base.laws.squares_grow else want <= have):
+        return None
+    # The variables that the target lacks are at most the top.
+    return ring.value(((tuple((have - want).elements()), coefficient),), {})
+
+
+def _holds_by_cases(
+    ring: Polynomials, left: Sequence[Polynomial], right: Sequence[Polynomial]
+) -> bool:
+    base = ring.base
+    names = sorted(variables_of([*left, *right]))
+    cases = base.laws.cases
+    if names and not 0 < len(cases) ** len(names) <= _MAX_CASES:
+        return False
+    for grades in product(cases, repeat=len(names)):
+        assignment = dict(zip(names, grades, strict=True))
+        bound = reduce(base.join, [ring.value(q, assignment) for q in right])
+        if not all(base.leq(ring.value(p, assignment), bound) for p in left):
+            return False
+    return True
+
+
+def quotient(ring: Polynomials, dividend: Polynomial, divisor: Polynomial) -> Polynomial | None:
+    """Long division, exact where it can be. The caller checks that the result is enough."""
+    base = ring.base
+    rest = dict(dividend)
+    found: list[Term] = []
+    while rest and len(found) < MAX_TERMS:
+        leading = min(rest, key=leading_first)
+        step = _divide_term(ring, (leading, rest.pop(leading)), divisor)
+        if step is None:
+            return None
+        found.append(step)
+        for monomial, paid in ring.multiply((step,), divisor):
+            if monomial not in rest:
+                continue
+            if base.leq(rest[monomial], paid):
+                del rest[monomial]
+            elif (left_over := base.remaining(rest[monomial], paid)) is not None:
+                rest[monomial] = left_over
+    return ring.collect(found)
+
+
+def _divide_term(ring: Polynomials, term: Term, divisor: Polynomial) -> Term | None:
+    have = Counter(term[0])
+    for monomial, coefficient in divisor:
+        want = Counter(monomial)
+        if want <= have and (ratio := ring.base.residual(term[1], coefficient)) is not None:
+            return tuple((have - want).elements()), ratio
+    return None

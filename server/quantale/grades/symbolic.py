@@ -1,0 +1,317 @@
+"""An algebra extended with grade variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import reduce
+from typing import Any, Final
+
+from quantale.grades.extended import Extended
+from quantale.grades.inequalities import always_below, covered, quotient
+from quantale.grades.polynomials import (
+    Constant,
+    Polynomial,
+    Polynomials,
+    as_atom,
+    leading_first,
+    variables_of,
+)
+from quantale.grades.protocol import Algebra, Grade, GradeError
+from quantale.grades.words import Explanation, Violation
+
+_MAX_ALTERNATIVES: Final = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Open:
+    """A grade that mentions variables: the join of these polynomials."""
+
+    alternatives: tuple[Polynomial, ...]
+    rounded_up: bool = False
+    """A very wide join is merged into an upper bound. That can be asked for, but never granted."""
+
+
+def with_variables(algebra: Algebra[Any]) -> SymbolicAlgebra:
+    return algebra if isinstance(algebra, SymbolicAlgebra) else SymbolicAlgebra(algebra)
+
+
+class SymbolicAlgebra(Algebra[Any]):
+    """Closed grades are the base algebra's own objects. `leq` says True only when that is shown."""
+
+    def __init__(self, base: Algebra[Any]) -> None:
+        self.base = base
+        self.name, self.laws, self.headings = base.name, base.laws, base.headings
+        self.zero, self.one, self.top = base.zero, base.one, base.top
+        self.levels, self.counts = base.levels, base.counts
+        self.measures_numbers = base.measures_numbers
+        self._ring = Polynomials(base)
+        parts = base.factors()
+        self._factors = (self,) if len(parts) == 1 else tuple(map(SymbolicAlgebra, parts))
+
+    # Variables
+
+    def variable(self, name: str) -> Grade:
+        return Open(((((name,), self.one),),))
+
+    def variables(self, grade: Grade) -> frozenset[str]:
+        return variables_of(grade.alternatives) if type(grade) is Open else frozenset()
+
+    def as_variable(self, grade: Grade) -> str | None:
+        return next((name for name in self.variables(grade) if grade == self.variable(name)), None)
+
+    def substitute(self, grade: Grade, mapping: Mapping[str, Grade]) -> Grade:
+        if type(grade) is not Open or self.variables(grade).isdisjoint(mapping):
+            return grade
+
+        def image(letter: str | Constant) -> Grade:
+            if isinstance(letter, Constant):
+                return letter.grade
+            return mapping[letter] if letter in mapping else self.variable(letter)
+
+        def value(polynomial: Polynomial) -> Grade:
+            terms = [reduce(self.multiply, map(image, m), c) for m, c in polynomial]
+            return reduce(self.add, terms, self.zero)
+
+        result = reduce(self.join, map(value, grade.alternatives))
+        return self.from_alternatives(self.alternatives(result), grade, result)
+
+    def alternatives(self, grade: Grade) -> tuple[Polynomial, ...]:
+        return grade.alternatives if type(grade) is Open else (self._ring.constant(grade),)
+
+    def from_alternatives(self, polynomials: Iterable[Polynomial], *sources: Grade) -> Grade:
+        """The join of these polynomials, which were worked out from `sources`."""
+        ring = self._ring
+        rounded_up = any(type(source) is Open and source.rounded_up for source in sources)
+        distinct = list(dict.fromkeys(polynomials))
+        if closed := [ring.value(p, {}) for p in distinct if not variables_of([p])]:
+            distinct = [p for p in distinct if variables_of([p])]
+            constant = reduce(self.base.join, closed)
+            if not distinct and not rounded_up:
+                return constant
+            distinct.append(ring.constant(constant))
+        kept: list[Polynomial] = []
+        for candidate in distinct:
+            if not any(covered(ring, candidate, other) for other in kept):
+                kept = [other for other in kept if not covered(ring, other, candidate)]
+                kept.append(candidate)
+            if len(kept) > _MAX_ALTERNATIVES:
+                kept, rounded_up = [ring.envelope(distinct)], True
+                break
+        if not rounded_up and not variables_of(kept):
+            return ring.value(kept[0], {})
+        kept.sort(key=lambda p: ([leading_first(monomial) for monomial, _ in p], ring.show(p)))
+        return Open(tuple(kept), rounded_up)
+
+    def writable(self, grade: Grade) -> Grade:
+        """An upper bound that can be written in a program, where there is no sign for a join."""
+        if type(grade) is not Open:
+            return grade
+        return self.from_alternatives([self._ring.envelope(grade.alternatives)])
+
+    def _greatest_value(self, grade: Grade) -> Grade:
+        return reduce(self.base.join, [self._ring.value(p, {}) for p in self.alternatives(grade)])
+
+    # Arithmetic and order
+
+    def _pairwise(
+        self, operation: Callable[[Polynomial, Polynomial], Polynomial], left: Grade, right: Grade
+    ) -> Grade:
+        pairs = [operation(p, q) for p in self.alternatives(left) for q in self.alternatives(right)]
+        return self.from_alternatives(pairs, left, right)
+
+    def add(self, left: Grade, right: Grade) -> Grade:
+        if type(left) is Open or type(right) is Open:
+            return self._pairwise(self._ring.add, left, right)
+        return self.base.add(left, right)
+
+    def multiply(self, left: Grade, right: Grade) -> Grade:
+        if type(left) is Open or type(right) is Open:
+            return self._pairwise(self._ring.multiply, left, right)
+        return self.base.multiply(left, right)
+
+    def join(self, left: Grade, right: Grade) -> Grade:
+        if type(left) is Open or type(right) is Open:
+            both = self.alternatives(left) + self.alternatives(right)
+            return self.from_alternatives(both, left, right)
+        return self.base.join(left, right)
+
+    def leq(self, left: Grade, right: Grade) -> bool:
+        if type(left) is not Open and type(right) is not Open:
+            return self.base.leq(left, right)
+        if type(right) is Open and right.rounded_up:
+            return left is right
+        return all(
+            always_below(factor._ring, factor.alternatives(a), factor.alternatives(b))
+            for factor, a, b in self._by_factor(left, right)
+        )
+
+    def equal(self, left: Grade, right: Grade) -> bool:
+        return self.leq(left, right) and self.leq(right, left)
+
+    def residual(self, demand: Grade, box: Grade) -> Grade | None:
+        if type(demand) is not Open and type(box) is not Open:
+            return self.base.residual(demand, box)
+        if len(self._factors) > 1:
+            parts = [factor.residual(a, b) for factor, a, b in self._by_factor(demand, box)]
+            return None if None in parts else self.combine(parts)
+        # `0 <= 1` makes 0 the bottom, since then `0 = 0 * r <= 1 * r`.
+        if demand == self.zero and self.leq(self.zero, self.one):
+            return self.zero
+        if self.leq(demand, box):
+            return self.one
+        for divisor in self.alternatives(box):
+            ratios = [quotient(self._ring, p, divisor) for p in self.alternatives(demand)]
+            if None not in ratios:
+                openings = self.from_alternatives(q for q in ratios if q is not None)
+                if self.leq(demand, self.multiply(openings, box)):
+                    return openings
+        return None
+
+    def remaining(self, allowed: Grade, used: Grade) -> Grade | None:
+        """With variables, a grade that is shown to be left; there may be no greatest."""
+        if type(allowed) is not Open and type(used) is not Open:
+            return self.base.remaining(allowed, used)
+        spent = dict(self._ring.envelope(self.alternatives(used)))
+        terms = [
+            (monomial, self.base.remaining(coefficient, spent.get(monomial, self.zero)))
+            for monomial, coefficient in self.alternatives(allowed)[0]
+        ]
+        difference = self._ring.collect(term for term in terms if term[1] is not None)
+        for rest in (self.from_alternatives([difference]), self.zero):
+            if self.leq(self.add(used, rest), allowed):
+                return rest
+        return None
+
+    def geometric_sum(self, ratio: Grade) -> Grade | None:
+        return None if type(ratio) is Open else self.base.geometric_sum(ratio)
+
+    def widen(self, grade: Grade) -> Grade:
+        terms = self._ring.envelope(self.alternatives(grade))
+        return self.from_alternatives([tuple((m, self.base.widen(c)) for m, c in terms)])
+
+    def weight(self, grade: Grade, observer: str | None) -> Extended:
+        """With variables, the greatest weight over all their values."""
+        closed = self._greatest_value(grade) if type(grade) is Open else grade
+        return self.base.weight(closed, observer)
+
+    # Factors
+
+    def factors(self) -> Sequence[SymbolicAlgebra]:
+        return self._factors
+
+    def _by_factor(self, left: Grade, right: Grade) -> Iterable[tuple[SymbolicAlgebra, Any, Any]]:
+        return zip(self._factors, self.split(left), self.split(right), strict=True)
+
+    def _carried_over(self, grade: Grade, convert: Callable[[Grade], Grade]) -> Grade:
+        """A grade of another algebra, with its constants converted to this one."""
+        if type(grade) is not Open:
+            return convert(grade)
+
+        def carry(letter: str | Constant) -> str | Constant:
+            return letter if isinstance(letter, str) else Constant(convert(letter.grade))
+
+        converted = [
+            self._ring.collect((tuple(map(carry, m)), convert(c)) for m, c in polynomial)
+            for polynomial in grade.alternatives
+        ]
+        return self.from_alternatives(converted, grade)
+
+    def split(self, grade: Grade) -> Sequence[Grade]:
+        if len(self._factors) == 1:
+            return (grade,)
+        return [self._project(index, grade) for index in range(len(self._factors))]
+
+    def _project(self, index: int, grade: Grade) -> Grade:
+        return self._factors[index]._carried_over(grade, lambda c: self.base.split(c)[index])
+
+    def combine(self, parts: Sequence[Grade]) -> Grade:
+        whole = self.base.combine(parts)  # This also rejects a wrong number of parts.
+        if len(parts) == 1 or all(type(part) is not Open for part in parts):
+            return whole
+        return reduce(self.add, [self._inject(index, part) for index, part in enumerate(parts)])
+
+    def _inject(self, index: int, part: Grade) -> Grade:
+        zeros = self.base.split(self.zero)
+        return self._carried_over(
+            part, lambda c: self.base.combine([*zeros[:index], c, *zeros[index + 1 :]])
+        )
+
+    # Literals
+
+    def slope(self, constant: Extended) -> Grade:
+        return self.base.slope(constant)
+
+    def number(self, value: Fraction) -> Grade:
+        return self.base.number(value)
+
+    def level(self, name: str) -> Grade:
+        return self.base.level(name)
+
+    def interval(self, lower: Grade, upper: Grade) -> Grade:
+        if type(lower) is Open or type(upper) is Open:
+            raise GradeError(
+                "a grade variable cannot be the end of a range; multiply instead: `(0..1) * r`"
+            )
+        return self.base.interval(lower, upper)
+
+    def samples(self) -> Sequence[Grade]:
+        return self.base.samples()
+
+    # Words
+
+    def show(self, grade: Grade) -> str:
+        if type(grade) is not Open:
+            return self.base.show(grade)
+        shown = [self._ring.show(polynomial) for polynomial in grade.alternatives]
+        if len(shown) > 1:
+            return " ∨ ".join(f"({text})" if " + " in text else text for text in shown)
+        if self._is_tuple(grade):
+            parts = zip(self._factors, self.split(grade), strict=True)
+            return f"({', '.join(factor.show(part) for factor, part in parts)})"
+        return shown[0]
+
+    def _is_tuple(self, grade: Open) -> bool:
+        """Whether it reads best factor by factor: `(r, high)`, and not `(1, high) * r`."""
+        return (
+            len(self._factors) > 1
+            and len(grade.alternatives) == 1
+            and any(coefficient != self.one for _, coefficient in grade.alternatives[0])
+        )
+
+    def show_atom(self, grade: Grade) -> str:
+        """The text that follows `!`."""
+        text = self.show(grade)
+        if type(grade) is not Open:
+            return as_atom(text)
+        return text if self.as_variable(grade) or self._is_tuple(grade) else f"({text})"
+
+    def declassifies(self, old: Grade, new: Grade) -> bool:
+        if type(old) is not Open and type(new) is not Open:
+            return self.base.declassifies(old, new)
+        return any(f.levels and not f.leq(b, a) for f, a, b in self._by_factor(old, new))
+
+    def describe(self, grade: Grade) -> str:
+        return f"grade {self.show(grade)}" if type(grade) is Open else self.base.describe(grade)
+
+    def summarise(self, used: Grade, allowed: Grade) -> str:
+        if type(used) is Open or type(allowed) is Open:
+            return f"{self.show(used)} of {self.show(allowed)}"
+        return self.base.summarise(used, allowed)
+
+    def explain(self, violation: Violation[Grade]) -> Explanation:
+        needed, allowed = violation.needed, violation.allowed
+        names = sorted(self.variables(needed) | self.variables(allowed))
+        if not names:
+            closed = self._greatest_value
+            return self.base.explain(
+                replace(violation, needed=closed(needed), allowed=closed(allowed))
+            )
+        allowance = f"allows `{self.show(allowed)}`"
+        every = " and ".join(f"`{name}`" for name in names)
+        return Explanation(
+            f"{violation.subject} needs grade `{self.show(needed)}`, but {violation.holder} "
+            f"{allowance}, which is not known to be enough for every {every}",
+            allowance,
+        )

@@ -5,7 +5,8 @@ Offsets are relative to the declaration that the diagnostic belongs to, as in th
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 Code: TypeAlias = Literal[
@@ -61,3 +62,29 @@ class Diagnostic:
     @property
     def severity(self) -> Literal["error", "warning"]:
         return "warning" if self.code == "undecided" else "error"
+
+    def moved(self, offset: int) -> Diagnostic:
+        """With every span moved, from its declaration's offsets to its file's, say."""
+
+        def label(old: Label) -> Label:
+            return Label(old.start + offset, old.end + offset, old.message)
+
+        def fix(old: Fix) -> Fix:
+            edits = [Edit(edit.start + offset, edit.end + offset, edit.text) for edit in old.edits]
+            return Fix(old.title, tuple(edits), old.preferred)
+
+        return replace(
+            self,
+            primary=label(self.primary),
+            secondary=tuple(map(label, self.secondary)),
+            fixes=tuple(map(fix, self.fixes)),
+        )
+
+
+def apply_edits(source: str, edits: Iterable[Edit]) -> str:
+    """The edits do not overlap, and all refer to `source` as it is."""
+    pieces, position = [], 0
+    for edit in sorted(edits, key=lambda edit: edit.start):
+        pieces += [source[position : edit.start], edit.text]
+        position = edit.end
+    return "".join([*pieces, source[position:]])

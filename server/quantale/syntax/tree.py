@@ -7,7 +7,7 @@ structural equality would overflow the C stack on deep trees.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
@@ -375,10 +375,11 @@ class Evaluation(Node):
 
 @dataclass(slots=True, eq=False, repr=False)
 class Unreadable(Node):
-    """A declaration that recovery could not save. Its name still binds, so users get no error."""
+    """A declaration that recovery could not save. Its names still bind, so users get no error."""
 
     keyword: str | None
     name: Identifier | None
+    constructors: list[Identifier] = field(default_factory=list)
 
 
 Declaration: TypeAlias = (

@@ -1,0 +1,139 @@
+"""A file's text as a list of declarations, which an edit changes only where it falls."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from operator import attrgetter
+from typing import Final, NamedTuple
+
+from quantale.syntax.diagnostics import Diagnostic, Label
+from quantale.syntax.lexer import SPACE
+from quantale.syntax.limits import FILE_TOO_LARGE, MAX_FILE_CHARACTERS
+from quantale.syntax.offsets import Offsets
+from quantale.syntax.parser import Parsed, parse_declaration
+from quantale.syntax.splitting import Span, split
+from quantale.syntax.text import Text
+from quantale.syntax.tree import Declaration, Unreadable
+
+_RANK_SPACING: Final = 1 << 64
+by_rank: Final = attrgetter("rank")
+
+
+class Chunk:
+    """One declaration's text, parsed on demand. It lives for as long as that text does.
+
+    It does not know its place, so moving it costs nothing; `rank` orders it among its neighbours.
+    """
+
+    __slots__ = ("_parsed", "keyword", "rank", "source")
+
+    def __init__(self, source: str, keyword: str | None, parsed: Parsed | None = None) -> None:
+        self.source = source
+        self.keyword = keyword
+        self.rank = 0
+        self._parsed = parsed
+
+    @property
+    def parsed(self) -> Parsed:
+        if self._parsed is None:
+            self._parsed = parse_declaration(self.source)
+        return self._parsed
+
+    @property
+    def tree(self) -> Declaration:
+        return self.parsed.tree
+
+    @property
+    def diagnostic(self) -> Diagnostic | None:
+        return self.parsed.diagnostic
+
+
+class Change(NamedTuple):
+    removed: list[Chunk]
+    added: list[Chunk]
+
+
+class Document:
+    def __init__(self, string: str = "") -> None:
+        self.text = Text("")
+        self.chunks: list[Chunk] = []
+        self._starts = Offsets([])
+        self._refused = False
+        self.replace(0, 0, string)
+
+    def start(self, index: int) -> int:
+        return self._starts[index]
+
+    def index_at(self, offset: int) -> int:
+        """Of the last declaration that starts at or before the offset; -1 if there is none."""
+        return self._starts.count_up_to(offset) - 1
+
+    def index_of(self, chunk: Chunk) -> int:
+        return bisect_left(self.chunks, chunk.rank, key=by_rank)
+
+    def documentation(self, index: int) -> str:
+        """The comment lines directly above a declaration, without their dashes."""
+        start = self.start(index)
+        line = self.text.line_of(start)
+        if self.text.string[self.text.line_start(line) : start].strip(SPACE):
+            return ""
+        lines = []
+        while line > 0 and (above := self.text.line(line - 1).strip(SPACE)).startswith("--"):
+            lines.append(above.lstrip("-").removeprefix(" "))
+            line -= 1
+        return "\n".join(reversed(lines)).strip("\n")
+
+    def replace(self, start: int, end: int, new: str) -> Change:
+        old = self.text
+        self.text = old.replace(start, end, new)
+        growth = len(new) - (end - start)
+        if len(self.text.string) > MAX_FILE_CHARACTERS:
+            return self.refuse(Diagnostic("limit", FILE_TOO_LARGE, Label(0, 0)))
+        # The keywords on the lines before and after the edited ones still start declarations.
+        before = self._starts.count_up_to(old.line_start(old.line_of(start)) - 1)
+        first = max(before - 1, 0)
+        last = self._starts.count_up_to(old.line_start(old.line_of(end) + 1) - 1)
+        if self._refused:
+            before, first, last, self._refused = 0, 0, 1, False
+        spans = split(
+            self.text.string,
+            self.start(first) if before else 0,
+            self.start(last) + growth if last < len(self.chunks) else len(self.text.string),
+        )
+        chunks, change = self._reuse(self.chunks[first:last], spans)
+        self._starts = self._starts.splice(first, last, [span.start for span in spans], growth)
+        self._place(first, last, chunks)
+        return change
+
+    def refuse(self, diagnostic: Diagnostic) -> Change:
+        """Stands one error in for the whole file, until the next edit."""
+        chunk = Chunk("", None, Parsed(Unreadable(0, 0, None, None), diagnostic))
+        change = Change(self.chunks, [chunk])
+        self.chunks, self._starts, self._refused = [chunk], Offsets([0]), True
+        return change
+
+    def _reuse(self, old: list[Chunk], spans: list[Span]) -> tuple[list[Chunk], Change]:
+        spare: dict[str, list[Chunk]] = {}
+        for chunk in reversed(old):
+            spare.setdefault(chunk.source, []).append(chunk)
+        chunks, added = [], []
+        for start, end, keyword in spans:
+            source = self.text.string[start:end]
+            same = spare.get(source)
+            if same and same[-1].keyword == keyword:
+                chunks.append(same.pop())
+            else:
+                chunks.append(Chunk(source, keyword))
+                added.append(chunks[-1])
+        return chunks, Change([chunk for same in spare.values() for chunk in same], added)
+
+    def _place(self, first: int, last: int, chunks: list[Chunk]) -> None:
+        low = self.chunks[first - 1].rank if first else 0
+        step = _RANK_SPACING
+        if last < len(self.chunks):
+            step = (self.chunks[last].rank - low) // (len(chunks) + 1)
+        self.chunks[first:last] = chunks
+        if not step:
+            chunks, low, step = self.chunks, 0, _RANK_SPACING
+        for count, chunk in enumerate(chunks, 1):
+            chunk.rank = low + count * step

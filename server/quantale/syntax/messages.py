@@ -1,0 +1,245 @@
+"""What to tell a person about text that does not parse."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from typing import Final
+
+from quantale.syntax.diagnostics import Diagnostic, Edit, Fix, Label
+from quantale.syntax.lexer import (
+    END,
+    KEYWORDS,
+    NAME,
+    NUMBER,
+    STRAY,
+    UPPER_NAME,
+    Token,
+    continues_name,
+)
+from quantale.syntax.recovery import OPEN_ENDED, Fault, Stack
+
+# Typeset characters, as they arrive from a PDF or a word processor, and what stands for them.
+LOOKALIKES: Final = {
+    **dict.fromkeys("−–‐‑‒－", "-"),
+    **dict.fromkeys("×·⋅∗＊", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys("≤⩽≦", "<="),
+    **dict.fromkeys("≥⩾≧", ">="),
+    **dict.fromkeys("∼˜≈≅≡～", "~"),
+    **dict.fromkeys("⪯≲⊑", "<~"),
+    **dict.fromkeys("⇒⟶↦", "->"),
+    **dict.fromkeys("’′ʹ´", "'"),
+    **dict.fromkeys("◻☐", "!"),
+    **dict.fromkeys("（⟨", "("),
+    **dict.fromkeys("）⟩", ")"),
+    **{"≠": "!=", "∧": "&&", "∨": "||", "⊕": "+", "∷": "::", "∣": "|", "≔": "=", "—": "--"},
+    **{"…": "..", "，": ",", "：": ":", "∶": ":"},
+}
+_STRAY_HINTS: Final = {
+    **dict.fromkeys("\"“”'`", "Quantale has no strings or characters"),
+    ";": "nothing ends a declaration; within one, write `let x = ... in ...`",
+    "#": "comments start with `--`",
+    "^": "there is no power operator; write the product out",
+    "¬": "write `not`",
+}
+_OPENERS: Final = {
+    **{")": "(", "]": "[", "}": "{", "end": "case", "of": "case", "in": "let"},
+    **{"then": "if", "else": "if"},
+}
+_CLOSER_HINTS: Final = {
+    "end": "a match is written `case x of | A -> ... | B -> ... end`",
+    "of": "a match is written `case x of | A -> ... | B -> ... end`",
+    "in": "a binding is written `let x = ... in ...`",
+    "then": "a choice is written `if ... then ... else ...`",
+    "else": "an `if` always has both branches",
+}
+# The first that the parser would take says which sort of phrase is due.
+_PHRASES: Final = (
+    ("choose", "an expression"),
+    ("_", "a pattern"),
+    ("inf", "a grade"),
+    ("!", "a type"),
+    (NAME, "a name"),
+    (UPPER_NAME, "a name that starts with a capital letter"),
+    (NUMBER, "a number"),
+)
+_PUNCTUATION: Final = (")", "]", "}", "end", "in", "then", "else", "of", "=", ".", "->", "~", ":")
+_COMPARISONS: Final = ("==", "!=", "<", "<=", ">", ">=")
+
+
+def pasted(tokens: Sequence[Token]) -> Diagnostic:
+    """One error for all the look-alike characters of a declaration, with one fix."""
+    labels = [Label(start, end, f"write `{LOOKALIKES[text]}`") for _, text, start, end in tokens]
+    edits = tuple(Edit(start, end, LOOKALIKES[text]) for _, text, start, end in tokens)
+    text = tokens[0][1]
+    title = f"Replace `{text}` with `{LOOKALIKES[text]}`"
+    return Diagnostic(
+        "syntax",
+        f"{_describe(text)} is not part of the language; write `{LOOKALIKES[text]}`",
+        labels[0],
+        tuple(labels[1:]),
+        fixes=(Fix(title if len(tokens) == 1 else "Replace the typeset characters", edits, True),),
+    )
+
+
+def not_a_declaration(token: Token) -> Diagnostic:
+    if token[0] == STRAY:
+        return _stray(token)
+    hint = (
+        "comments start with `--`"
+        if token[0] in ("/", "{", "%")
+        else "a declaration starts with `def`, `data`, `type`, `import`, `algebra`, `effect`,"
+        " `assert`, `refute`, `compare` or `eval`"
+    )
+    message = f"expected a declaration, found {_found(token)}"
+    return Diagnostic("syntax", message, _label(token), hint=hint)
+
+
+def explain(fault: Fault, mended: Sequence[Token]) -> Diagnostic:
+    """`mended` are the tokens after every repair. The caller tests any fix before offering it."""
+    found, stack, repair = fault.found, fault.stack, fault.repair
+    kind, text, start, end = found
+    first = repair.inserted[0] if repair.inserted else None
+    meant = first[0] if first else None
+    if meant == "(" and kind in OPEN_ENDED:
+        return _needs_parentheses(found, mended)
+    if first and first[2] == start and repair.skipped == 1 and kind != END:
+        if meant == NAME and kind in KEYWORDS:
+            message = f"`{text}` is a reserved word, so it cannot be a name"
+            return Diagnostic("syntax", message, _label(found), hint=f"call it `{text}'`, say")
+        if first[3] == end or kind == "_":
+            fix = Fix(f"Replace `{text}` with `{meant}`", (Edit(start, end, first[0]),), True)
+            message = f"expected `{meant}`, found `{text}`"
+            return Diagnostic("syntax", message, _label(found), fixes=(fix,))
+    if kind == STRAY:
+        return _stray(found)
+    if kind in _COMPARISONS and stack.accepts("&&") and stack.accepts("%"):
+        hint = "write `a < b && b < c`"
+        return Diagnostic("syntax", "comparisons do not chain", _label(found), hint=hint)
+    if meant == "|":
+        fix = Fix("Insert `|`", (Edit(start, start, "| "),), True)
+        message = "every arm starts with `|`, the first one too"
+        return Diagnostic("syntax", message, _label(found), fixes=(fix,))
+    hint_text = _hint(fault, mended[0][0])
+    if first and meant in _OPENERS and not hint_text and (kind == END or not repair.skipped):
+        return _unclosed(fault, first)
+    return _unexpected(fault, hint_text)
+
+
+def _unexpected(fault: Fault, hint: str | None) -> Diagnostic:
+    found, expected = fault.found, _expected(fault.stack)
+    if found[0] == END and fault.previous:
+        message = f"expected {expected} after {_found(fault.previous)}"
+        return Diagnostic("syntax", message, _label(fault.previous), hint=hint)
+    if expected is None:
+        unopened = _OPENERS.get(found[0])
+        reason = f": there is no open `{unopened}`" if unopened else ""
+        message = f"unexpected {_found(found)}{reason}"
+    else:
+        message = f"expected {expected}, found {_found(found)}"
+    return Diagnostic("syntax", message, _label(found), hint=hint)
+
+
+def _expected(stack: Stack) -> str | None:
+    """None if the declaration could end here."""
+    if stack.accepts(END):
+        return None
+    for kind in _PUNCTUATION:
+        # `()` is an expression, but not the one that is missing.
+        if stack.accepts(kind) and not (kind == ")" and stack.token and stack.token[0] == "("):
+            return f"`{kind}`"
+    for kind, phrase in _PHRASES:
+        if stack.accepts(kind):
+            return phrase
+    return "`(`" if stack.accepts("(") else "`<`"
+
+
+def _unclosed(fault: Fault, closer: Token) -> Diagnostic:
+    kind, _, offset, _ = closer
+    after = fault.stack.feed(closer)
+    opener = after.nearest(_OPENERS[kind]) if after else None
+    assert opener is not None and fault.previous is not None
+    spaced = f" {kind}" if kind.isalpha() else kind
+    return Diagnostic(
+        "syntax",
+        f"this `{opener[1]}` has no `{kind}`",
+        _label(opener),
+        (_label(fault.previous, f"expected `{kind}` after this"),),
+        hint=_CLOSER_HINTS.get(kind),
+        fixes=(Fix(f"Insert `{kind}`", (Edit(offset, offset, spaced),), True),),
+    )
+
+
+def _needs_parentheses(found: Token, mended: Sequence[Token]) -> Diagnostic:
+    index, depth = mended.index(found), 1
+    while depth:
+        index += 1
+        depth += (mended[index][0] == "(") - (mended[index][0] == ")")
+    end = mended[index][2]
+    edits = (Edit(found[2], found[2], "("), Edit(end, end, ")"))
+    article = "an" if found[0] == "if" else "a"
+    return Diagnostic(
+        "syntax",
+        f"{article} `{found[1]}` needs parentheses as an operand or an argument",
+        _label(found),
+        hint=f"write `({found[1]} ...)`, since it reaches as far right as it can",
+        fixes=(Fix("Add parentheses", edits, True),),
+    )
+
+
+def _hint(fault: Fault, keyword: str) -> str | None:
+    kind, accepts = fault.found[0], fault.stack.accepts
+    previous = fault.previous[0] if fault.previous else None
+    if (kind == "," and accepts("]")) or (previous, kind) == ("[", "]"):
+        return "`[ ]` makes a box; a list is written `1 :: 2 :: Nil`"
+    if (previous, kind) == ("/", "/"):
+        return "comments start with `--`"
+    if kind == "[" and accepts("!"):
+        return "a box type is written `!2 Int`, and a list type `List Int`"
+    if (previous, kind) == ("(", ")") and accepts("!"):
+        return "the type of `()` is `Unit`"
+    if kind == "mu" and accepts("!"):
+        return "a `mu` type needs parentheses as an operand"
+    if kind == "!" and accepts("choose"):
+        return "`!` belongs in types: a box is written `[x]`, and negation `not b`"
+    if kind in ("/", "..") and previous == NUMBER and accepts("!"):
+        return "a ratio or an interval needs parentheses after `!`, as in `!(1/3)` or `!(1..2)`"
+    if previous == "!" and accepts("inf"):
+        return "a box states its grade, as in `!2 Int` or `!inf Int`; `!?` infers it"
+    if kind == UPPER_NAME and accepts(NAME) and not accepts(UPPER_NAME):
+        return "only types and constructors start with a capital letter"
+    if kind == "&" and accepts("&&"):
+        return "a lazy pair is written `(a & b)`, with two sides; `&&` is conjunction"
+    if kind == END and accepts("~"):
+        return f"a claim has two sides, as in `{keyword} f 1 ~ 2` or `{keyword} x < y ~ True`"
+    if keyword == "import":
+        return "`import a.b` reads the file `a/b.qtl`"
+    if keyword == "def" and fault.stack.nearest("=") is None and accepts(":"):
+        return "a definition states all its types, as in `def f (x : Int) (y : Int) : Int = ...`"
+    return None
+
+
+def _stray(token: Token) -> Diagnostic:
+    text = token[1]
+    culprit = text if text.isascii() else next((c for c in text if not continues_name(c)), text[0])
+    message = f"{_describe(culprit)} is not part of the language"
+    return Diagnostic("syntax", message, _label(token), hint=_STRAY_HINTS.get(culprit))
+
+
+def _describe(text: str) -> str:
+    if text.isascii() and text.isprintable():
+        return "a backtick" if text == "`" else f"`{text}`"
+    name = f"U+{ord(text):04X} {unicodedata.name(text, '')}".rstrip()
+    return f"`{text}` ({name})" if text.isprintable() else f"the character {name}"
+
+
+def _found(token: Token) -> str:
+    kind, text, _, _ = token
+    if kind == END:
+        return "nothing"
+    return f"`{text}`" if len(text) <= 40 else f"`{text[:37]}...`"
+
+
+def _label(token: Token, message: str = "") -> Label:
+    return Label(token[2], token[3], message)

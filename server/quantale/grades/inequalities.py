@@ -87,7 +87,7 @@ def _holds_by_cases(
 
 
 def quotient(ring: Polynomials, dividend: Polynomial, divisor: Polynomial) -> Polynomial | None:
-    """Long division, exact where it can be. The caller checks that the result is enough."""
+    """A `q` with `dividend <= q * divisor`, by long division: exact where it can be."""
     base = ring.base
     rest = dict(dividend)
     found: list[Term] = []
@@ -104,7 +104,8 @@ def quotient(ring: Polynomials, dividend: Polynomial, divisor: Polynomial) -> Po
                 del rest[monomial]
             elif (left_over := base.remaining(rest[monomial], paid)) is not None:
                 rest[monomial] = left_over
-    return ring.collect(found)
+    result = ring.collect(found)
+    return result if always_below(ring, [dividend], [ring.multiply(result, divisor)]) else None
 
 
 def _divide_term(ring: Polynomials, term: Term, divisor: Polynomial) -> Term | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from typing import Any, Final
@@ -29,8 +29,6 @@ class Open:
     """A grade that mentions variables: the join of these polynomials."""
 
     alternatives: tuple[Polynomial, ...]
-    rounded_up: bool = False
-    """A very wide join is merged into an upper bound. That can be asked for, but never granted."""
 
 
 def with_variables(algebra: Algebra[Any]) -> SymbolicAlgebra:
@@ -74,21 +72,22 @@ class SymbolicAlgebra(Algebra[Any]):
             terms = [reduce(self.multiply, map(image, m), c) for m, c in polynomial]
             return reduce(self.add, terms, self.zero)
 
-        result = reduce(self.join, map(value, grade.alternatives))
-        return self.from_alternatives(self.alternatives(result), grade, result)
+        return reduce(self.join, map(value, grade.alternatives))
 
     def alternatives(self, grade: Grade) -> tuple[Polynomial, ...]:
         return grade.alternatives if type(grade) is Open else (self._ring.constant(grade),)
 
-    def from_alternatives(self, polynomials: Iterable[Polynomial], *sources: Grade) -> Grade:
-        """The join of these polynomials, which were worked out from `sources`."""
+    def from_alternatives(self, polynomials: Iterable[Polynomial]) -> Grade:
+        """The join of these polynomials, or an upper bound if it is very wide.
+
+        Rounding up is sound because only a demand can be a join: a program cannot write one.
+        """
         ring = self._ring
-        rounded_up = any(type(source) is Open and source.rounded_up for source in sources)
         distinct = list(dict.fromkeys(polynomials))
         if closed := [ring.value(p, {}) for p in distinct if not variables_of([p])]:
             distinct = [p for p in distinct if variables_of([p])]
             constant = reduce(self.base.join, closed)
-            if not distinct and not rounded_up:
+            if not distinct:
                 return constant
             distinct.append(ring.constant(constant))
         kept: list[Polynomial] = []
@@ -97,12 +96,12 @@ class SymbolicAlgebra(Algebra[Any]):
                 kept = [other for other in kept if not covered(ring, other, candidate)]
                 kept.append(candidate)
             if len(kept) > _MAX_ALTERNATIVES:
-                kept, rounded_up = [ring.envelope(distinct)], True
+                kept = [ring.envelope(distinct)]
                 break
-        if not rounded_up and not variables_of(kept):
+        if not variables_of(kept):
             return ring.value(kept[0], {})
         kept.sort(key=lambda p: ([leading_first(monomial) for monomial, _ in p], ring.show(p)))
-        return Open(tuple(kept), rounded_up)
+        return Open(tuple(kept))
 
     def writable(self, grade: Grade) -> Grade:
         """An upper bound that can be written in a program, where there is no sign for a join."""
@@ -110,16 +109,13 @@ class SymbolicAlgebra(Algebra[Any]):
             return grade
         return self.from_alternatives([self._ring.envelope(grade.alternatives)])
 
-    def _greatest_value(self, grade: Grade) -> Grade:
-        return reduce(self.base.join, [self._ring.value(p, {}) for p in self.alternatives(grade)])
-
     # Arithmetic and order
 
     def _pairwise(
         self, operation: Callable[[Polynomial, Polynomial], Polynomial], left: Grade, right: Grade
     ) -> Grade:
         pairs = [operation(p, q) for p in self.alternatives(left) for q in self.alternatives(right)]
-        return self.from_alternatives(pairs, left, right)
+        return self.from_alternatives(pairs)
 
     def add(self, left: Grade, right: Grade) -> Grade:
         if type(left) is Open or type(right) is Open:
@@ -133,15 +129,12 @@ class SymbolicAlgebra(Algebra[Any]):
 
     def join(self, left: Grade, right: Grade) -> Grade:
         if type(left) is Open or type(right) is Open:
-            both = self.alternatives(left) + self.alternatives(right)
-            return self.from_alternatives(both, left, right)
+            return self.from_alternatives(self.alternatives(left) + self.alternatives(right))
         return self.base.join(left, right)
 
     def leq(self, left: Grade, right: Grade) -> bool:
         if type(left) is not Open and type(right) is not Open:
             return self.base.leq(left, right)
-        if type(right) is Open and right.rounded_up:
-            return left is right
         return all(
             always_below(factor._ring, factor.alternatives(a), factor.alternatives(b))
             for factor, a, b in self._by_factor(left, right)
@@ -164,9 +157,7 @@ class SymbolicAlgebra(Algebra[Any]):
         for divisor in self.alternatives(box):
             ratios = [quotient(self._ring, p, divisor) for p in self.alternatives(demand)]
             if None not in ratios:
-                openings = self.from_alternatives(q for q in ratios if q is not None)
-                if self.leq(demand, self.multiply(openings, box)):
-                    return openings
+                return self.from_alternatives(q for q in ratios if q is not None)
         return None
 
     def remaining(self, allowed: Grade, used: Grade) -> Grade | None:
@@ -193,8 +184,9 @@ class SymbolicAlgebra(Algebra[Any]):
 
     def weight(self, grade: Grade, observer: str | None) -> Extended:
         """With variables, the greatest weight over all their values."""
-        closed = self._greatest_value(grade) if type(grade) is Open else grade
-        return self.base.weight(closed, observer)
+        if type(grade) is Open:
+            grade = self.substitute(grade, dict.fromkeys(self.variables(grade), self.top))
+        return self.base.weight(grade, observer)
 
     # Factors
 
@@ -216,7 +208,7 @@ class SymbolicAlgebra(Algebra[Any]):
             self._ring.collect((tuple(map(carry, m)), convert(c)) for m, c in polynomial)
             for polynomial in grade.alternatives
         ]
-        return self.from_alternatives(converted, grade)
+        return self.from_alternatives(converted)
 
     def split(self, grade: Grade) -> Sequence[Grade]:
         if len(self._factors) == 1:
@@ -304,10 +296,7 @@ class SymbolicAlgebra(Algebra[Any]):
         needed, allowed = violation.needed, violation.allowed
         names = sorted(self.variables(needed) | self.variables(allowed))
         if not names:
-            closed = self._greatest_value
-            return self.base.explain(
-                replace(violation, needed=closed(needed), allowed=closed(allowed))
-            )
+            return self.base.explain(violation)
         allowance = f"allows `{self.show(allowed)}`"
         every = " and ".join(f"`{name}`" for name in names)
         return Explanation(

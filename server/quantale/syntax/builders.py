@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
 from quantale.syntax import tree
 from quantale.syntax.diagnostics import Diagnostic, Label
@@ -129,8 +129,8 @@ def function_type(start: int, end: int, parameter: Type, result: Type) -> Type:
 
 
 def type_operation(start: int, end: int, left: Type, operator: Token, right: Type) -> Type:
-    spelling = "*" if operator[0] == "⊗" else _spelling(operator)
-    return tree.TypeOperation(start, end, cast("Any", spelling), left, right)
+    is_tensor = operator[0] == "⊗"
+    return tree.TypeOperation(start, end, "*" if is_tensor else _spelling(operator), left, right)
 
 
 def type_name(start: int, end: int, name: Token, arguments: Sequence[Type] = ()) -> Type:

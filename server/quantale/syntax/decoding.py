@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import codecs
 from dataclasses import dataclass
-from typing import Final
+from typing import BinaryIO, Final
 
-from quantale.syntax.diagnostics import Code
+from quantale.syntax.diagnostics import Code, Diagnostic, Label
 from quantale.syntax.limits import FILE_TOO_LARGE, MAX_FILE_CHARACTERS
 from quantale.syntax.text import Text
+
+SUFFIX: Final = ".qtl"
 
 # No encoding takes more than four bytes for a character or for its byte-order mark.
 MAX_FILE_BYTES: Final = 4 * (MAX_FILE_CHARACTERS + 1)
@@ -25,11 +27,9 @@ _MARKS: Final = (
 
 
 class DecodingError(Exception):
-    """The message is for the user."""
-
     def __init__(self, message: str, code: Code = "syntax") -> None:
         super().__init__(message)
-        self.code = code
+        self.diagnostic = Diagnostic(code, message, Label(0, 0))
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +41,11 @@ class Decoded:
     def encode(self, text: str) -> bytes:
         """Other text, saved as this was."""
         return self.mark + text.encode(self.encoding)
+
+
+def read_bytes(stream: BinaryIO) -> bytes:
+    """Stops just past the limit, which `decode` then reports."""
+    return stream.read(MAX_FILE_BYTES + 1)
 
 
 def decode(data: bytes) -> Decoded:

@@ -13,16 +13,24 @@ from quantale.syntax.tables import Default, Rule, tables
 _Builder: TypeAlias = Callable[..., Any]
 
 
+def _child(_start: int, _end: int, child: Any) -> Any:
+    return child
+
+
+def _prepend(_start: int, _end: int, first: Any, rest: list[Any]) -> list[Any]:
+    return [first, *rest]
+
+
 def _append(_start: int, _end: int, items: list[Any], *more: Any) -> list[Any]:
     items += more
     return items
 
 
 _DEFAULTS: Final[dict[Default, _Builder]] = {
-    "child": lambda _start, _end, child: child,
+    "child": _child,
     "list": lambda _start, _end, *children: list(children),
     "repetition first": _append,
-    "repetition last": lambda _start, _end, first, rest: [first, *rest],
+    "repetition last": _prepend,
 }
 
 

@@ -34,8 +34,7 @@ _MUS: Final = "μ\u00b5\U0001d707"
 OTHER_SPELLINGS: Final = {
     **dict.fromkeys(_LAMBDAS, "\\"),
     **dict.fromkeys(_MUS, "mu"),
-    **{"⊸": "-o", "→": "->", "□": "!", "∞": "inf", "≃": "~", "≼": "<~", "∀": "forall"},
-}
+} | {"⊸": "-o", "→": "->", "□": "!", "∞": "inf", "≃": "~", "≼": "<~", "∀": "forall"}
 # White space of every width, and the invisible marks that copied text carries.
 SPACE: Final = (
     " \t\n\r\f\v\x85\xa0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009"

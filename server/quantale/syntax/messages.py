@@ -33,9 +33,8 @@ LOOKALIKES: Final = {
     **dict.fromkeys("◻☐", "!"),
     **dict.fromkeys("（⟨", "("),
     **dict.fromkeys("）⟩", ")"),
-    **{"≠": "!=", "∧": "&&", "∨": "||", "⊕": "+", "∷": "::", "∣": "|", "≔": "=", "—": "--"},
-    **{"…": "..", "，": ",", "：": ":", "∶": ":"},
-}
+    **dict.fromkeys("：∶", ":"),
+} | {"≠": "!=", "∧": "&&", "∨": "||", "⊕": "+", "∷": "::", "∣": "|", "≔": "=", "—": "--", "…": ".."}
 _STRAY_HINTS: Final = {
     **dict.fromkeys("\"“”'`", "Quantale has no strings or characters"),
     ";": "nothing ends a declaration; within one, write `let x = ... in ...`",
@@ -44,9 +43,9 @@ _STRAY_HINTS: Final = {
     "¬": "write `not`",
 }
 _OPENERS: Final = {
-    **{")": "(", "]": "[", "}": "{", "end": "case", "of": "case", "in": "let"},
-    **{"then": "if", "else": "if"},
-}
+    **dict.fromkeys(("then", "else"), "if"),
+    **dict.fromkeys(("of", "end"), "case"),
+} | {")": "(", "]": "[", "}": "{", "in": "let"}
 _CLOSER_HINTS: Final = {
     "end": "a match is written `case x of | A -> ... | B -> ... end`",
     "of": "a match is written `case x of | A -> ... | B -> ... end`",

@@ -24,7 +24,7 @@ from quantale.syntax.limits import MAX_NESTING, MAX_TYPE_NESTING
 from quantale.syntax.recovery import Fault, repair
 from quantale.syntax.walk import children
 
-_QUERY_KEYWORDS: Final = ("assert", "refute", "compare", "eval")
+QUERY_KEYWORDS: Final = ("assert", "refute", "compare", "eval")
 _NAMED_BY: Final = {"def": NAME, "data": UPPER_NAME, "type": UPPER_NAME}
 _TYPE_OR_GRADE: Final = (*get_args(tree.Type), *get_args(tree.Grade))
 _BRACKET_DEPTHS: Final = {"(": 1, "[": 1, ")": -1, "]": -1}
@@ -106,7 +106,7 @@ def _parses_after(fix: Fix, source: str, goal: str) -> bool:
 def _repair_is_harmless(keyword: str, fault: Fault) -> bool:
     """Whether it guessed nothing that other declarations would be checked against."""
     if keyword != "def":
-        return keyword in _QUERY_KEYWORDS
+        return keyword in QUERY_KEYWORDS
     only_equals_missing = fault.stack.accepts("=") and (
         fault.found[0] == END or not fault.repair.skipped
     )

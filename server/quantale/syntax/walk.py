@@ -12,7 +12,8 @@ from quantale.syntax.tree import Node
 def children(node: Node) -> list[Node]:
     """In the order of the source."""
     found: list[Node] = []
-    for name in _field_names(type(node)):
+    kind: type = type(node)
+    for name in _field_names(kind):
         _gather(getattr(node, name), found)
     # Only the name of a `::` pattern is stored out of place.
     if len(found) > 1 and found[0].start > found[1].start:

@@ -1,0 +1,18 @@
+"""The `quantale` command. The server and the command line each load only what they need."""
+
+import sys
+
+
+def main() -> int:
+    arguments = sys.argv[1:]
+    if arguments[:1] == ["lsp"]:
+        from quantale.lsp.main import main as serve
+
+        return serve(arguments[1:])
+    from quantale.cli.main import main as run
+
+    return run(arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

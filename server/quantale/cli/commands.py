@@ -1,0 +1,110 @@
+"""`quantale check`, `quantale compare` and `quantale eval`."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Final
+
+from quantale.cli.inputs import display_name, find_files, read_input
+from quantale.cli.output import OUTPUTS, Output
+from quantale.cli.terminal import CommandError, Status, complain, progress
+from quantale.equivalence.reports import Subject
+from quantale.equivalence.results import Answer, Evaluated
+from quantale.syntax.text import Text
+from quantale.workspace.files import CheckedFile, Placed
+from quantale.workspace.queries import QueryError, QueryRunner
+from quantale.workspace.sources import normalise
+from quantale.workspace.workspace import Workspace
+
+_ARGUMENTS: Final = "<command line>"
+
+
+def check(options: argparse.Namespace) -> Status:
+    output, workspace, runner = OUTPUTS[options.format](), Workspace(), QueryRunner()
+    status, read_any = Status.OK, False
+    for path in find_files(options.paths):
+        name = display_name(path)
+        try:
+            file = _open(workspace, path)
+        except CommandError as error:
+            complain(str(error))
+            status = Status.COULD_NOT_RUN
+            continue
+        read_any = True
+        output.begin_file(name, file.text)
+        status = max(status, _report_errors(file, name, output))
+        if not options.no_queries:
+            status = max(status, _run_queries(file, name, runner, options.budget, output))
+    if read_any:
+        output.summarise()
+        output.close()
+    return status
+
+
+def ask(options: argparse.Namespace) -> Status:
+    """Answers `compare` or `eval`. The file's errors are shown only if they may be in the way."""
+    output, runner, name = OUTPUTS[options.format](), QueryRunner(), display_name(options.file)
+    file = _open(Workspace(), options.file)
+    output.begin_file(name, file.text)
+    try:
+        with progress(f"running `{options.command}`"):
+            if options.command == "eval":
+                subject = Subject(options.expression)
+                outcome = runner.evaluate_text(file, options.expression, options.budget)
+            else:
+                subject = Subject(options.left, options.right)
+                claim = (options.at, options.within, options.similar)
+                outcome = runner.compare_text(
+                    file, options.left, options.right, options.budget, *claim
+                )
+    except QueryError as error:
+        _report_errors(file, name, output)
+        output.begin_file(_ARGUMENTS, Text(error.source))
+        for diagnostic in error.diagnostics:
+            output.diagnostic(diagnostic)
+        output.close()
+        return Status.FAILED
+    status = Status.OK
+    match outcome.result:
+        case Answer(verdict="unknown"):
+            status = _report_errors(file, name, output)
+        case Evaluated(value=None, diverges=False):
+            _report_errors(file, name, output)
+            status = Status.FAILED
+    output.answer(outcome, subject)
+    output.close()
+    return status
+
+
+def _open(workspace: Workspace, path: str) -> CheckedFile:
+    # Standard input imports from the current folder.
+    key = normalise(display_name(path))
+    workspace.open(key, read_input(path))
+    return workspace.file(key, complete=False)
+
+
+def _report_errors(file: CheckedFile, name: str, output: Output) -> Status:
+    with progress(f"checking {name}"):
+        diagnostics = file.diagnostics()
+    for diagnostic in diagnostics:
+        output.diagnostic(diagnostic)
+    return Status.FAILED if diagnostics else Status.OK
+
+
+def _run_queries(
+    file: CheckedFile, name: str, runner: QueryRunner, seconds: float, output: Output
+) -> Status:
+    status, queries = Status.OK, file.queries()
+    lemmas: list[Placed] = []
+    for count, placed in enumerate(queries, 1):
+        with progress(f"{name}:{placed.line}: query {count} of {len(queries)}"):
+            outcome = runner.run(placed, seconds, lemmas)
+        if outcome is None:
+            continue
+        if outcome.diagnostic is not None:
+            output.diagnostic(outcome.diagnostic)
+            status = Status.FAILED
+        output.query(outcome)
+        if outcome.is_lemma:
+            lemmas.append(placed)
+    return status

@@ -1,0 +1,53 @@
+"""Runs one command, and turns whatever stops it into a message and an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import io
+import os
+import sys
+from typing import Final
+
+from quantale.cli.arguments import parse_arguments
+from quantale.cli.terminal import CommandError, Status, complain
+
+# A run builds millions of small objects and frees few, so frequent collection only costs time.
+_ALLOCATIONS_PER_COLLECTION: Final = 200_000
+
+
+def main(arguments: list[str]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    options = parse_arguments(arguments)
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    try:
+        status = _run(options)
+        sys.stdout.flush()
+    except CommandError as error:
+        complain(str(error))
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return Status.INTERRUPTED
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Without this, Python complains on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except MemoryError:
+        complain("out of memory")
+    except Exception as error:
+        complain(f"{type(error).__name__}: {error}")
+    else:
+        return status
+    return Status.COULD_NOT_RUN
+
+
+def _run(options: argparse.Namespace) -> Status:
+    # Imported here so that `--help` and `fmt` do not load the checker.
+    if options.command == "fmt":
+        from quantale.cli.fmt import format_files
+
+        return format_files(options.paths, options.check)
+    from quantale.cli import commands
+
+    return commands.check(options) if options.command == "check" else commands.ask(options)

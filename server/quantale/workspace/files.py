@@ -1,0 +1,204 @@
+"""The checked view of a file, which the editor features and the command line read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Final
+
+from quantale.checker.declarations import Checked
+from quantale.checker.scope import Namespace
+from quantale.core.types import Name
+from quantale.syntax.diagnostics import Diagnostic, Label
+from quantale.syntax.document import Chunk, by_rank
+from quantale.syntax.lexer import tokenize
+from quantale.syntax.parser import QUERY_KEYWORDS
+from quantale.syntax.tree import Declaration
+from quantale.workspace.headers import Header
+from quantale.workspace.imports import Import
+from quantale.workspace.modules import Module
+from quantale.workspace.outline import declared_names
+from quantale.workspace.program import ModuleProgram
+
+_NOUNS: Final = {"value": "definition", "type": "type", "constructor": "constructor"}
+_MOST_IMPORTED_ERRORS_NOTED: Final = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Placed:
+    """A declaration where it now stands. `chunk` is the same object for as long as its text is."""
+
+    file: CheckedFile
+    chunk: Chunk
+    index: int
+    start: int
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.chunk.source)
+
+    @property
+    def line(self) -> int:
+        """Counted from 1."""
+        return self.file.text.line_of(self.start) + 1
+
+    @property
+    def source(self) -> str:
+        return self.chunk.source
+
+    @property
+    def tree(self) -> Declaration:
+        return self.chunk.tree
+
+    @property
+    def checked(self) -> Checked:
+        return self.file.module.checked(self.chunk)
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """Relative to `start`."""
+        misfit = self.file.misfit(self.chunk)
+        return (misfit, *self.checked.diagnostics) if misfit else self.checked.diagnostics
+
+    @property
+    def documentation(self) -> str:
+        return self.file.module.source.document.documentation(self.index)
+
+
+class CheckedFile:
+    """Valid until the next edit. `linked` has the views of all the files that are in reach."""
+
+    def __init__(
+        self,
+        module: Module,
+        header: Header,
+        imports: Sequence[Import],
+        linked: Mapping[str, CheckedFile],
+    ) -> None:
+        self.module = module
+        self.path = module.source.path
+        self.text = module.source.document.text
+        self.scope = module.scope
+        self.algebra = module.scope.algebra
+        self.effect = module.scope.effect
+        self.program = ModuleProgram(module)
+        self.linked = linked
+        self._document = module.source.document
+        self._outline = module.source.outline
+        self._header = header
+        self._imports = {found.chunk: found for found in imports}
+
+    def diagnostics(self) -> list[Diagnostic]:
+        """In order, with offsets into the file. Queries are checked, not run."""
+        return list(self._diagnostics)
+
+    def declarations(self) -> list[Placed]:
+        return [self._at(index) for index in range(len(self._document.chunks))]
+
+    def between(self, start: int, end: int) -> list[Placed]:
+        """The declarations that touch this span."""
+        indices = range(max(self._document.index_at(start), 0), self._document.index_at(end) + 1)
+        return [placed for placed in map(self._at, indices) if placed.end >= start]
+
+    def declaration_at(self, offset: int) -> Placed | None:
+        """The last that starts at or before the offset."""
+        index = self._document.index_at(offset)
+        return self._at(index) if index >= 0 else None
+
+    def queries(self) -> list[Placed]:
+        return [self._place(chunk) for chunk in self._outline.with_keyword(*QUERY_KEYWORDS)]
+
+    def imports(self) -> list[tuple[Placed, str]]:
+        """Each with the path that it names, whether or not there is such a file."""
+        return [
+            (self._place(each.chunk), each.path) for each in self._imports.values() if each.path
+        ]
+
+    def locate(self, name: Name, namespace: Namespace) -> Placed | None:
+        """None for a built-in name."""
+        home = self.linked.get(name.module)
+        chunk = home._outline.first(namespace, name.text) if home else None
+        return home._place(chunk) if home and chunk else None
+
+    def find(self, text: str, namespace: Namespace) -> Placed | None:
+        """The declaration that a top-level name means in this file."""
+        provider = self.scope.provider(namespace, text)
+        return self.locate(Name(provider.module, text), namespace) if provider else None
+
+    def visible(self, namespace: Namespace) -> list[str]:
+        """Every declared name in scope, the nearest first."""
+        return list(dict.fromkeys(self.scope.names(namespace)))
+
+    def users(self, text: str) -> list[Placed]:
+        """The declarations in which this name occurs, whatever it means there."""
+        spellings = (text, "::") if text == "Cons" else (text,)
+        return [
+            self._at(index)
+            for index, chunk in enumerate(self._document.chunks)
+            if (text in chunk.source or len(spellings) > 1 or not chunk.source.isascii())
+            and any(token[1] in spellings for token in tokenize(chunk.source))
+        ]
+
+    def misfit(self, chunk: Chunk) -> Diagnostic | None:
+        """What is wrong with a declaration because of where it stands."""
+        if chunk in self._imports:
+            return self._import_error(self._imports[chunk])
+        return self._header.diagnostics.get(chunk) or self._duplicates.get(chunk)
+
+    @cached_property
+    def _diagnostics(self) -> list[Diagnostic]:
+        while self.module.unchecked:
+            self.module.check_next()
+        suspects = self.module.faulty.union(
+            self._header.diagnostics, self._imports, self._duplicates
+        )
+        return [
+            diagnostic.moved(placed.start)
+            for placed in map(self._place, sorted(suspects, key=by_rank))
+            for diagnostic in sorted(placed.diagnostics, key=lambda each: each.primary.start)
+        ]
+
+    @cached_property
+    def _duplicates(self) -> dict[Chunk, Diagnostic]:
+        declarers = self._outline.declarers
+        rivals = {
+            chunk for space, text in self._outline.duplicated for chunk in declarers[space][text]
+        }
+        errors = {chunk: self._duplicate(chunk) for chunk in rivals if not chunk.diagnostic}
+        return {chunk: error for chunk, error in errors.items() if error}
+
+    def _duplicate(self, chunk: Chunk) -> Diagnostic | None:
+        seen = set()
+        for namespace, name in declared_names(chunk.tree):
+            first = self._outline.first(namespace, name.text) or chunk
+            if first is not chunk or (namespace, name.text) in seen:
+                line = self._place(first).line
+                message = f"there is already a {_NOUNS[namespace]} `{name.text}`, on line {line}"
+                label = Label(name.start, name.end)
+                return Diagnostic("name", message, label, hint="rename or remove one of them")
+            seen.add((namespace, name.text))
+        return None
+
+    def _import_error(self, found: Import) -> Diagnostic | None:
+        if found.source is None:
+            return found.problem
+        imported = self.linked[found.source.path]
+        errors = imported.diagnostics()
+        if not errors:
+            return None
+        places = [
+            f"line {imported.text.line_of(error.primary.start) + 1}: {error.message}"
+            for error in errors[: _MOST_IMPORTED_ERRORS_NOTED + 1]
+        ]
+        inherited = "" if imported._header.algebra else f" under `algebra {self.algebra.name}`"
+        count = "an error" if len(errors) == 1 else f"{len(errors)} errors"
+        which = "on" if len(errors) == 1 else "the first on"
+        message = f"`{found.relative_path}` has {count}{inherited}, {which} {places[0]}"
+        return found.error(message, None, *places[1:])
+
+    def _at(self, index: int) -> Placed:
+        return Placed(self, self._document.chunks[index], index, self._document.start(index))
+
+    def _place(self, chunk: Chunk) -> Placed:
+        return self._at(self._document.index_of(chunk))

@@ -1,0 +1,235 @@
+"""Running queries: a file's own, and those made of text or of selections in an editor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
+
+from quantale.checker import queries as checker
+from quantale.core.program import Claim
+from quantale.equivalence.reports import details, summary
+from quantale.equivalence.results import Answer, Bounds, Evaluated, Json, to_json
+from quantale.grades.extended import INFINITY, ZERO
+from quantale.syntax import tree
+from quantale.syntax.diagnostics import Diagnostic, Label
+from quantale.syntax.document import Chunk
+from quantale.syntax.literals import show_number
+from quantale.syntax.walk import descendants
+from quantale.workspace.files import CheckedFile, Placed
+from quantale.workspace.modules import internal_fault
+
+if TYPE_CHECKING:
+    from quantale.equivalence.engine import Engine
+
+
+class QueryError(Exception):
+    """A query that cannot be run. Any `diagnostics` point into `source`."""
+
+    def __init__(
+        self, message: str, diagnostics: Sequence[Diagnostic] = (), source: str = ""
+    ) -> None:
+        super().__init__(message)
+        self.diagnostics = diagnostics
+        self.source = source
+
+
+class Selection(NamedTuple):
+    """An expression, or a definition's name, by its offsets into the file."""
+
+    file: CheckedFile
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
+class QueryResult:
+    """`line` counts from 1. It is 0, like the span, for a query that is not in a file."""
+
+    result: Answer | Evaluated
+    claim: Claim | None = None
+    diagnostic: Diagnostic | None = None
+    start: int = 0
+    end: int = 0
+    line: int = 0
+
+    @property
+    def kind(self) -> str:
+        return self.result.kind if isinstance(self.result, Answer) else "eval"
+
+    @property
+    def summary(self) -> str:
+        return summary(self.result)
+
+    @property
+    def json(self) -> Json:
+        return ({"line": self.line} if self.line else {}) | to_json(self.result)
+
+    @property
+    def is_lemma(self) -> bool:
+        """Whether later queries may rely on it."""
+        result = self.result
+        return isinstance(result, Answer) and (result.kind, result.verdict) == ("assert", "proved")
+
+
+class QueryRunner:
+    """Keeps one engine, and so its cache, across files and edits."""
+
+    @cached_property
+    def _engine(self) -> Engine:
+        # Importing the engine loads Z3, which checking alone must not pay for.
+        from quantale.equivalence.engine import Engine
+
+        return Engine()
+
+    def run_file(self, file: CheckedFile, seconds: float) -> Iterator[QueryResult]:
+        lemmas: list[Placed] = []
+        for placed in file.queries():
+            if (outcome := self.run(placed, seconds, lemmas)) is not None:
+                yield outcome
+                if outcome.is_lemma:
+                    lemmas.append(placed)
+
+    def run(
+        self, placed: Placed, seconds: float, lemmas: Sequence[Placed] = ()
+    ) -> QueryResult | None:
+        """None if the query itself has an error. `lemmas` are earlier `assert`s, all proved."""
+        if placed.diagnostics:
+            return None
+        module = placed.file.module
+        claim = None
+        try:
+            result = _blocked(placed.file, placed.chunk.keyword)
+            if result is None:
+                query = module.query(placed.chunk)
+                claim = query if isinstance(query, Claim) else None
+                known = [module.query(lemma.chunk) for lemma in lemmas]
+                claims = [lemma for lemma in known if isinstance(lemma, Claim)]
+                result = self._answer(placed.file, query, seconds, claims)
+            diagnostic = _unmet(result, Label(0, len(placed.source)))
+        except Exception as error:
+            diagnostic = internal_fault(error, placed.chunk)
+            result = _unknown(placed.chunk.keyword, diagnostic.message)
+        moved = diagnostic and diagnostic.moved(placed.start)
+        return QueryResult(result, claim, moved, placed.start, placed.end, placed.line)
+
+    def compare_text(
+        self,
+        file: CheckedFile,
+        left: str,
+        right: str,
+        seconds: float,
+        observer: str | None = None,
+        within: Fraction | None = None,
+        similar: bool = False,
+    ) -> QueryResult:
+        words = ["compare", _enclosed(left), "<~" if similar else "~", _enclosed(right)]
+        if observer is not None:
+            words += ["at", observer]
+        if within is not None:
+            words += ["within", show_number(within)]
+        return self._run_text(file, Chunk(" ".join(words), "compare"), seconds)
+
+    def evaluate_text(self, file: CheckedFile, source: str, seconds: float) -> QueryResult:
+        return self._run_text(file, Chunk(f"eval {source}", "eval"), seconds)
+
+    def compare_spans(
+        self,
+        left: Selection,
+        right: Selection,
+        seconds: float,
+        observer: str | None = None,
+        within: Fraction | None = None,
+        similar: bool = False,
+    ) -> QueryResult:
+        file = left.file
+        if file.module.family is not right.file.module.family:
+            raise QueryError("the two expressions are under different algebras or effects")
+        if observer is not None and observer not in file.algebra.levels:
+            raise QueryError(f"`algebra {file.algebra.name}` has no level `{observer}`")
+        if blocked := _blocked(file, "compare"):
+            return QueryResult(blocked)
+        try:
+            claim = checker.claim_between(_selected(left), _selected(right))
+        except checker.RejectedError as error:
+            raise QueryError(str(error)) from error
+        claim = replace(claim, observer=observer, within=within, similar=similar)
+        return QueryResult(self._answer(file, claim, seconds), claim)
+
+    def _run_text(self, file: CheckedFile, chunk: Chunk, seconds: float) -> QueryResult:
+        if diagnostics := file.module.check(chunk).diagnostics:
+            raise QueryError(diagnostics[0].message, diagnostics, chunk.source)
+        if blocked := _blocked(file, chunk.keyword):
+            return QueryResult(blocked)
+        query = file.module.lower_query(chunk)
+        claim = query if isinstance(query, Claim) else None
+        return QueryResult(self._answer(file, query, seconds), claim)
+
+    def _answer(
+        self,
+        file: CheckedFile,
+        query: Claim | checker.Lowered,
+        seconds: float,
+        lemmas: Sequence[Claim] = (),
+    ) -> Answer | Evaluated:
+        if isinstance(query, Claim):
+            return self._engine.compare(file.program, query, seconds, lemmas)
+        if query.fault is not None and not query.fault.only_grades:
+            return _unknown("eval", query.fault.message)
+        return self._engine.evaluate(file.program, query.term, seconds)
+
+
+def _blocked(file: CheckedFile, keyword: str | None) -> Answer | Evaluated | None:
+    """No query means anything while it is not known what the file is checked under."""
+    if unreadable := file.module.family.setting.unreadable:
+        return _unknown(keyword, f"the `{min(unreadable)}` line has an error")
+    return None
+
+
+def _unknown(keyword: Any, reason: str) -> Answer | Evaluated:
+    if keyword == "eval":
+        return Evaluated(reason=reason)
+    return Answer(keyword, "unknown", Bounds(ZERO, INFINITY), reason=reason)
+
+
+def _unmet(result: Answer | Evaluated, label: Label) -> Diagnostic | None:
+    if isinstance(result, Evaluated):
+        return None
+    match result.kind, result.verdict:
+        case "assert", "refuted":
+            message = f"this assertion fails: {summary(result)}"
+        case "refute", "proved":
+            message = f"this claim cannot be refuted: {summary(result)}"
+        case (("assert" | "refute"), "unknown"):
+            message = f"this claim is undecided: {summary(result)}"
+            return Diagnostic("undecided", message, label, notes=tuple(details(result)))
+        case _:
+            return None
+    return Diagnostic("assertion", message, label, notes=tuple(details(result)))
+
+
+def _enclosed(expression: str) -> str:
+    """A comment at its end must not swallow what follows."""
+    return f"{expression}\n" if "--" in expression else expression
+
+
+def _selected(selection: Selection) -> checker.Selection:
+    placed = selection.file.declaration_at(selection.start)
+    if placed is None:
+        raise QueryError("there is no expression here")
+    if placed.chunk.diagnostic is not None:
+        raise QueryError(f"line {placed.line} has an error: {placed.chunk.diagnostic.message}")
+    declaration = placed.tree
+    name = declaration.name if isinstance(declaration, tree.Definition) else None
+    covering = [
+        node
+        for node in descendants(declaration)
+        if node.start <= selection.start - placed.start
+        and selection.end - placed.start <= node.end
+        and (node is name or isinstance(node, get_args(tree.Term)))
+    ]
+    if not covering:
+        raise QueryError("there is no expression here")
+    return checker.Selection(declaration, covering[-1], selection.file.scope)

@@ -1,0 +1,253 @@
+"""The top-level names of one file: its own, then its imports', then the prelude's.
+
+Every answer to the checker comes from an interface cell, which is how its readers are known.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
+from typing import Any, Final, TypeVar
+
+from quantale.checker.builtins import BUILTIN_DATA, builtin_names
+from quantale.checker.declarations import body_is_inert
+from quantale.checker.interfaces import data_type_of, signature_of, type_symbol_of
+from quantale.checker.scope import (
+    Namespace,
+    Signature,
+    TypeSymbol,
+    unreadable_signature,
+    unreadable_type,
+)
+from quantale.core.program import DataType, EffectName, Fault
+from quantale.core.types import BUILTIN_MODULE, PRELUDE_MODULE, Name
+from quantale.grades.symbolic import SymbolicAlgebra
+from quantale.syntax import tree
+from quantale.syntax.document import Chunk
+from quantale.workspace.cells import Cell, Graph
+from quantale.workspace.outline import NAMESPACES, Key, Update
+from quantale.workspace.sources import Source
+
+V = TypeVar("V")
+
+# The questions whose answer can change with the declaration of a name in each namespace.
+_QUESTIONS: Final[dict[Namespace, tuple[str, ...]]] = {
+    "value": ("value", "definition", "inert"),
+    "type": ("type", "alias", "data"),
+    "constructor": ("constructor",),
+}
+_FEWEST_WORTH_SWEEPING: Final = 500
+
+
+class FileScope:
+    """Implements the checker's `Scope`. `family` holds every file under this algebra and effect."""
+
+    def __init__(
+        self,
+        source: Source,
+        algebra: SymbolicAlgebra,
+        effect: EffectName | None,
+        family: Mapping[str, FileScope],
+        graph: Graph,
+    ) -> None:
+        self.module = source.path
+        self.algebra = algebra
+        self.effect = effect
+        self.imports: tuple[FileScope, ...] = ()
+        self._outline = source.outline
+        self._family = family
+        self._graph = graph
+        self._has_failed_import = False
+        self._cells: dict[tuple[str, str], Cell[Any, Any]] = {}
+        self._sweep_at = _FEWEST_WORTH_SWEEPING
+
+    # What the checker asks
+
+    def value(self, text: str) -> Signature | None:
+        return self._ask("value", text, self._value)
+
+    def constructor(self, text: str) -> DataType | None:
+        return self._ask("constructor", text, self._constructor)
+
+    def type(self, text: str) -> TypeSymbol | None:
+        return self._ask("type", text, self._type)
+
+    def data_type(self, name: Name) -> DataType:
+        if name.module == BUILTIN_MODULE:
+            return BUILTIN_DATA[name]
+        home = self._family.get(name.module, self)
+        return home._ask("data", name.text, home._data_type) or _unreadable_data(name)
+
+    def is_inert(self, name: Name) -> bool:
+        home = self._family.get(name.module, self)
+        return bool(home._ask("inert", name.text, home._is_inert))
+
+    def own_alias(self, text: str) -> tree.AliasDeclaration | None:
+        return self._ask("alias", text, self._alias)
+
+    def own_definition(self, text: str) -> tree.Definition | None:
+        chunk = self.definition_chunk(text)
+        if chunk is None or chunk.diagnostic or not isinstance(chunk.tree, tree.Definition):
+            return None
+        return chunk.tree
+
+    def names(self, namespace: Namespace) -> Iterable[str]:
+        self._ask("names", namespace, self._names_version)
+        return chain.from_iterable(
+            [scope._outline.declarers[namespace] for scope in (self, *self._outer())]
+        )
+
+    # What the workspace asks
+
+    def definition_chunk(self, text: str) -> Chunk | None:
+        return self._ask("definition", text, self._definition_chunk)
+
+    def provider(self, namespace: Namespace, text: str) -> FileScope | None:
+        """The file whose declaration this name means here."""
+        for scope in (self, *self._outer()):
+            if text in scope._outline.declarers[namespace]:
+                return scope
+        return None
+
+    def ambiguities(self) -> list[tuple[Key, tuple[str, ...]]]:
+        """The names that the running computation asked for and that several imports declare."""
+        running = self._graph.running
+        if running is None or not self._ask("imports", "", self._has_several_imports):
+            return []
+        found = []
+        for cell in list(running.reads):
+            for namespace in NAMESPACES:
+                if self._cells.get((namespace, cell.key)) is cell:
+                    rivals = self._ask("rivals", f"{namespace} {cell.key}", self._rivals)
+                    if rivals:
+                        found.append(((namespace, cell.key), rivals))
+        return found
+
+    def link(self, imports: tuple[FileScope, ...], has_failed_import: bool) -> None:
+        if (imports, has_failed_import) != (self.imports, self._has_failed_import):
+            self.imports, self._has_failed_import = imports, has_failed_import
+            self._graph.invalidate(self._cells.values())
+
+    def note(self, update: Update) -> None:
+        keys = [(asked, text) for space, text in update.touched for asked in _QUESTIONS[space]]
+        keys += [("names", namespace) for namespace in update.resized]
+        self._graph.invalidate([self._cells[key] for key in keys if key in self._cells])
+        if len(self._cells) > self._sweep_at:
+            self._sweep()
+
+    def dispose(self) -> None:
+        for cell in self._cells.values():
+            cell.detach()
+
+    # The answers
+
+    def _ask(self, question: str, text: str, compute: Callable[[str], V]) -> V | None:
+        cell: Cell[str, V | None] | None = self._cells.get((question, text))
+        if cell is None:
+            cell = self._cells[question, text] = Cell(self._graph, compute, text, None)
+        return cell.get()
+
+    def _value(self, text: str) -> Signature | None:
+        chunk = self._outline.first("value", text)
+        if chunk is None:
+            return self._inherit("value", text, FileScope.value, unreadable_signature)
+        fallback = unreadable_signature(Name(self.module, text))
+        if not isinstance(chunk.tree, tree.Definition):
+            return fallback
+        return self._guarded(signature_of, chunk.tree, fallback)
+
+    def _type(self, text: str) -> TypeSymbol | None:
+        chunk = self._outline.first("type", text)
+        if chunk is None:
+            return self._inherit("type", text, FileScope.type, unreadable_type)
+        fallback = unreadable_type(Name(self.module, text))
+        if not isinstance(chunk.tree, tree.AliasDeclaration | tree.DataDeclaration):
+            return fallback
+        return self._guarded(type_symbol_of, chunk.tree, fallback)
+
+    def _constructor(self, text: str) -> DataType | None:
+        chunk = self._outline.first("constructor", text)
+        if chunk is None:
+            return self._inherit("constructor", text, FileScope.constructor, _unreadable_data)
+        if isinstance(chunk.tree, tree.DataDeclaration):
+            return self.data_type(Name(self.module, chunk.tree.name.text))
+        return _unreadable_data(Name(self.module, text))
+
+    def _data_type(self, text: str) -> DataType | None:
+        chunk = self._outline.first("type", text)
+        if chunk is None or not isinstance(chunk.tree, tree.DataDeclaration):
+            return None
+        return self._guarded(data_type_of, chunk.tree, None)
+
+    def _is_inert(self, text: str) -> bool:
+        definition = self.own_definition(text)
+        return definition is None or self._guarded(body_is_inert, definition, False)
+
+    def _alias(self, text: str) -> tree.AliasDeclaration | None:
+        chunk = self._outline.first("type", text)
+        return chunk.tree if chunk and isinstance(chunk.tree, tree.AliasDeclaration) else None
+
+    def _definition_chunk(self, text: str) -> Chunk | None:
+        return self._outline.first("value", text)
+
+    def _names_version(self, namespace: str) -> object:
+        """Differs on every run, which stands for the names without the cost of listing them."""
+        for scope in self.imports:
+            scope._ask("names", namespace, scope._names_version)
+        return object()
+
+    def _has_several_imports(self, _: str) -> bool:
+        return len(self.imports) > 1
+
+    def _rivals(self, spelled_key: str) -> tuple[str, ...]:
+        space, text = spelled_key.split(" ")
+        namespace = next(each for each in NAMESPACES if each == space)
+        self.names(namespace)
+        if text in self._outline.declarers[namespace]:
+            return ()
+        rivals = [each.module for each in self.imports if each._outline.first(namespace, text)]
+        return tuple(rivals) if len(rivals) > 1 else ()
+
+    def _inherit(
+        self,
+        namespace: Namespace,
+        text: str,
+        ask: Callable[[FileScope, str], V | None],
+        unreadable: Callable[[Name], V],
+    ) -> V | None:
+        for scope in self._outer():
+            # Asked even of a file that lacks the name, so as to hear when it gains it.
+            answer = ask(scope, text)
+            if text in scope._outline.declarers[namespace]:
+                return answer
+        # The import that failed might have declared it, and has its own error already.
+        if self._has_failed_import and text not in builtin_names(namespace):
+            return unreadable(Name(self.module, text))
+        return None
+
+    def _outer(self) -> tuple[FileScope, ...]:
+        if self.module == PRELUDE_MODULE:
+            return ()
+        return (*self.imports, self._family[PRELUDE_MODULE])
+
+    def _guarded(self, compute: Callable[[Any, FileScope], V], node: tree.Node, fallback: V) -> V:
+        """Checking the declaration itself meets the same fault, and reports it."""
+        try:
+            return compute(node, self)
+        except Exception:
+            return fallback
+
+    def _sweep(self) -> None:
+        """Forgets the answers that nothing reads, such as those for half-typed names."""
+        types = self._outline.declarers["type"]
+        for (question, text), cell in list(self._cells.items()):
+            # The engine's caches know a data type by its identity.
+            if cell.fresh and not cell.readers and not (question == "data" and text in types):
+                cell.detach()
+                del self._cells[question, text]
+        self._sweep_at = 2 * len(self._cells) + _FEWEST_WORTH_SWEEPING
+
+
+def _unreadable_data(name: Name) -> DataType:
+    fault = Fault(f"the declaration of `{name.text}` has an error", only_grades=False)
+    return DataType(name, (), {}, fault)

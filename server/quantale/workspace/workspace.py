@@ -1,0 +1,154 @@
+"""The files that are being worked on. Edits only record; checking happens on demand.
+
+A file is named by its normalised absolute path, or by any other string if it has no path.
+"""
+
+from __future__ import annotations
+
+import time
+
+from quantale.checker.builtins import prelude_source
+from quantale.core.types import PRELUDE_MODULE
+from quantale.syntax.text import Text
+from quantale.workspace.cells import Graph
+from quantale.workspace.files import CheckedFile
+from quantale.workspace.headers import Header, Setting
+from quantale.workspace.imports import Preamble, read_preambles, unless_mismatched
+from quantale.workspace.modules import Family
+from quantale.workspace.sources import Source
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self._graph = Graph()
+        self._prelude = Source(PRELUDE_MODULE)
+        self._prelude.set_text(prelude_source())
+        self._sources: dict[str, Source] = {}
+        self._families: dict[Setting, Family] = {}
+        # For each file that has been asked for: its setting, and the paths that it reaches.
+        self._roots: dict[str, tuple[Setting, frozenset[str]]] = {}
+
+    def open(self, path: str, content: str | bytes) -> None:
+        """From now on this buffer stands for the file. Only what differs is redone."""
+        source = self._sources.setdefault(path, Source(path))
+        source.is_open = True
+        source.forget_disk()
+        if isinstance(content, bytes):
+            source.set_bytes(content)
+        else:
+            source.set_text(content)
+
+    def edit(self, path: str, start: int, end: int, new: str) -> None:
+        self._sources[path].replace(start, end, new)
+
+    def close(self, path: str) -> None:
+        """The disk stands for the file again. It is forgotten unless another file imports it."""
+        if path in self._sources:
+            self._sources[path].is_open = False
+        self._roots.pop(path, None)
+        self._collect()
+
+    def reload(self, path: str) -> None:
+        """The file has changed on disk, perhaps too quickly for its time stamp to show."""
+        if path in self._sources:
+            self._sources[path].forget_disk()
+
+    def text(self, path: str) -> Text:
+        return self._load(path).document.text
+
+    def open_paths(self) -> list[str]:
+        return [path for path, source in self._sources.items() if source.is_open]
+
+    def dependants(self, path: str) -> list[str]:
+        """The open files that imported this path, however indirectly, when last checked."""
+        return [
+            root
+            for root, (_, reached) in self._roots.items()
+            if root != path and path in reached and self._sources[root].is_open
+        ]
+
+    def file(self, path: str, complete: bool = True) -> CheckedFile:
+        """Raises OSError if it is not open and cannot be read.
+
+        Unless `complete`, a declaration is checked only when its results are first asked for.
+        """
+        preambles = read_preambles(self._load(path), self._load)
+        header = preambles[path].header
+        setting = header.own_setting()
+        if setting not in self._families:
+            self._families[setting] = Family(setting, header.own_algebra(), self._graph)
+        family = self._families[setting]
+        linked: dict[str, CheckedFile] = {}
+        linked[PRELUDE_MODULE] = CheckedFile(family.module(self._prelude), Header(), (), linked)
+        file = self._link(path, family, preambles, linked)
+        self._graph.settle()
+        named = [found.path for each in preambles.values() for found in each.imports if found.path]
+        before, self._roots[path] = self._roots.get(path), (setting, frozenset((path, *named)))
+        if before not in (None, self._roots[path]):
+            self._collect()
+        if complete:
+            file.diagnostics()
+        return file
+
+    def advance(self, path: str, seconds: float) -> float:
+        """Checks for about this long. Returns the fraction done, which is 1 only when all is."""
+        deadline = time.monotonic() + seconds
+        linked = self.file(path, complete=False).linked
+        modules = [file.module for name, file in linked.items() if name != PRELUDE_MODULE]
+        for module in modules:
+            while module.unchecked:
+                module.check_next()
+                if time.monotonic() > deadline:
+                    left = sum(len(each.unchecked) for each in modules)
+                    return 1 - left / sum(len(each.source.document.chunks) for each in modules)
+        return 1.0
+
+    def _load(self, path: str) -> Source:
+        source = self._sources.get(path) or Source(path)
+        source.refresh()
+        return self._sources.setdefault(path, source)
+
+    def _link(
+        self,
+        path: str,
+        family: Family,
+        preambles: dict[str, Preamble],
+        linked: dict[str, CheckedFile],
+    ) -> CheckedFile:
+        if path in linked:
+            return linked[path]
+        imports = [
+            unless_mismatched(found, preambles[found.source.path].header, family.setting)
+            if found.source
+            else found
+            for found in preambles[path].imports
+        ]
+        scopes = [
+            self._link(found.source.path, family, preambles, linked).scope
+            for found in imports
+            if found.source
+        ]
+        module = family.module(self._sources[path])
+        module.scope.link(tuple(dict.fromkeys(scopes)), len(scopes) < len(imports))
+        linked[path] = CheckedFile(module, preambles[path].header, imports, linked)
+        return linked[path]
+
+    def _collect(self) -> None:
+        """Forgets what no file that has been asked for reaches any more."""
+        self._graph.settle()
+        for setting, family in list(self._families.items()):
+            roots = [path for path, (own, _) in self._roots.items() if own == setting]
+            kept = [PRELUDE_MODULE, *roots] if roots else []
+            reached = set(kept)
+            for path in kept:
+                onward = {scope.module for scope in family.scopes[path].imports} - reached
+                reached |= onward
+                kept += onward
+            for path in family.modules.keys() - reached:
+                family.drop(path)
+            if not roots:
+                del self._families[setting]
+        named = {path for _, paths in self._roots.values() for path in paths}
+        for path, source in list(self._sources.items()):
+            if not (source.is_open or source.listeners or path in named):
+                del self._sources[path]

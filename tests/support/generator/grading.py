@@ -1,0 +1,129 @@
+"""The grading rules, written a second time so that the checker can be held against them."""
+
+from fractions import Fraction
+from functools import reduce
+
+from quantale.grades.extended import INFINITY
+from tests.support.generator.semantics import arithmetic
+from tests.support.generator.terms import BOOL, COMPARISONS, INT, constructors
+
+_RUNS = {"apply", "fst", "snd", "flip", "choose", "loop", "define", "recurse"}
+
+
+class IllGradedError(Exception):
+    pass
+
+
+def is_inert(term):
+    if term.form in ("lambda", "lazy"):
+        return True
+    return term.form not in _RUNS and all(map(is_inert, term.parts))
+
+
+def _constant(term):
+    """The value of arithmetic on literals alone, else None."""
+    if term.form == "number":
+        return term.detail
+    if term.form != "operator" or term.type == BOOL or term.detail in ("abs", "min", "max"):
+        return None
+    operands = [_constant(part) for part in term.parts]
+    return None if None in operands else arithmetic(term, operands)
+
+
+def _slopes(term):
+    sign, constants = term.detail, [_constant(part) for part in term.parts]
+    if sign == "*":
+        return [INFINITY if other is None else abs(other) for other in reversed(constants)]
+    if sign == "/" and constants[1] is not None:
+        divisor = abs(constants[1])
+        return [0 if not divisor else 1 if term.type == INT else Fraction(1, divisor), INFINITY]
+    steep = sign in ("/", "%") or (sign in COMPARISONS and term.parts[0].type != BOOL)
+    return [INFINITY if steep else 1] * len(term.parts)
+
+
+class Grading:
+    def __init__(self, algebra):
+        self.algebra = algebra
+
+    def accepts(self, term):
+        try:
+            self.usage(term)
+        except IllGradedError:
+            return False
+        return True
+
+    def demand(self, variable, term):
+        return self.usage(term).get(variable, self.algebra.zero)
+
+    def parameter_grade(self, definition):
+        """The grade on the box of a `define`: the least that works, unless it is recursive."""
+        body = definition.parts[1]
+        demand = self.demand(definition.binds[1][0], body)
+        recursive = any(part.form == "recurse" for part, _, _ in body.places())
+        return self.algebra.top if recursive else demand
+
+    def usage(self, term):
+        algebra, parts = self.algebra, term.parts
+        match term.form:
+            case "variable":
+                return {term: algebra.one}
+            case "construct" if term.detail == "Box":
+                return self._run(term.type.grade, parts[0])
+            case "define":
+                return self._run(self.parameter_grade(term), parts[0])
+            case "recurse":
+                return self._run(algebra.top, parts[0])
+            case "lazy":
+                return self._merge(algebra.join, map(self.usage, parts))
+            case "operator":
+                slopes = [s if s == INFINITY else Fraction(s) for s in _slopes(term)]
+                return self._merge(algebra.add, map(self._run, map(algebra.slope, slopes), parts))
+            case "lambda":
+                (demand,), rest = self._bind(term, 0)
+                if not algebra.leq(
+                    demand, term.type.parts[0].grade if term.detail else algebra.one
+                ):
+                    raise IllGradedError
+                return rest
+            case "let":
+                (demand,), rest = self._bind(term, 1)
+                bound = self._scale(algebra.join(demand, algebra.one), parts[0])
+                return self._merge(algebra.add, [bound, rest])
+            case "match":
+                return self._match(term)
+        return self._merge(algebra.add, map(self.usage, parts))
+
+    def _match(self, term):
+        algebra, subject = self.algebra, term.parts[0]
+        demands, arms = [], []
+        for index, tag in enumerate(constructors(subject.type), start=1):
+            fields, rest = self._bind(term, index)
+            arms.append(rest)
+            if tag == "Box":
+                fields = [algebra.residual(fields[0], subject.type.grade)]
+                if None in fields:
+                    raise IllGradedError
+            demands += fields if tag in ("Box", "Pair") else [algebra.one, *fields]
+        tested = self._run(reduce(algebra.join, demands), subject)
+        return self._merge(algebra.add, [tested, self._merge(algebra.join, arms)])
+
+    def _bind(self, term, index):
+        usage = self.usage(term.parts[index])
+        return [usage.pop(variable, self.algebra.zero) for variable in term.binds[index]], usage
+
+    def _run(self, grade, term):
+        algebra = self.algebra
+        return self._scale(grade if is_inert(term) else algebra.join(grade, algebra.one), term)
+
+    def _scale(self, grade, term):
+        return {x: self.algebra.multiply(grade, used) for x, used in self.usage(term).items()}
+
+    def _merge(self, operation, usages):
+        usages = list(usages)
+        return {
+            variable: reduce(
+                operation, [other.get(variable, self.algebra.zero) for other in usages]
+            )
+            for usage in usages
+            for variable in usage
+        }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import Any, Final, Literal, TypeAlias
 
 from quantale.core.program import EffectName
 from quantale.equivalence.experiments import Step
@@ -13,6 +13,11 @@ from quantale.grades.extended import ZERO, Extended, show_distance
 
 Verdict: TypeAlias = Literal["proved", "refuted", "unknown"]
 Json: TypeAlias = dict[str, Any]
+
+# What stands for an outcome where there is no value to print.
+DIVERGES: Final = "diverges"
+RETURNS: Final = "returns"
+UNEXPLORED: Final = "unexplored"
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,8 +121,37 @@ class Evaluated:
     distribution: Distribution | None = None
 
 
-def to_json(result: Answer | Evaluated) -> Json:
+@dataclass(frozen=True, slots=True)
+class Leak:
+    """Two calls of one definition whose results are farther apart than its type allows.
+
+    The calls differ in one argument, whose two values are `inputs`. These are `allowed` apart.
+    """
+
+    calls: tuple[str, str]
+    inputs: tuple[str, str]
+    allowed: Extended
+    witness: Witness
+    observer: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class LeakSearch:
+    """The result of "Show the leak". Without a `leak`, `reason` says what was tried."""
+
+    definition: str
+    leak: Leak | None = None
+    reason: str | None = None
+
+
+Result: TypeAlias = Answer | Evaluated | LeakSearch
+
+
+def to_json(result: Result) -> Json:
     """The query object of the JSON report, without its `line`."""
+    if isinstance(result, LeakSearch):
+        found = _leak(result.leak) if result.leak else _present(reason=result.reason)
+        return {"kind": "leak", "definition": result.definition, "found": bool(result.leak)} | found
     if isinstance(result, Evaluated):
         return _present(
             kind="eval",
@@ -147,6 +181,16 @@ def _present(**entries: object) -> Json:
 
 def _bounds(bounds: Bounds) -> Json:
     return {"lower": show_distance(bounds.lower), "upper": show_distance(bounds.upper)}
+
+
+def _leak(leak: Leak) -> Json:
+    return _present(
+        calls=list(leak.calls),
+        inputs=list(leak.inputs),
+        allowed=show_distance(leak.allowed),
+        observer=leak.observer,
+        witness=_witness(leak.witness),
+    )
 
 
 def _witness(witness: Witness) -> Json:

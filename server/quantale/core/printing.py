@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any, Final
 
 from quantale.core.operations import free_variables
@@ -20,16 +19,15 @@ from quantale.core.types import (
     With,
 )
 from quantale.grades.protocol import Algebra, Grade
+from quantale.grades.symbolic import with_variables
 
 _MU, _ARROW, _SUM, _PRODUCT, _PREFIX, _ATOM = range(6)
 _INFIX: Final = {Sum: (" + ", _SUM), Tensor: (" * ", _PRODUCT), With: (" & ", _PRODUCT)}
-_GRADE_ATOM: Final = re.compile(r"[\w']+|\?|\d+\.\d+|\([^()]*\)")
 
 
 def show_grade_atom(grade: Grade, algebra: Algebra[Any]) -> str:
     """A grade as it is written after `!`: `2`, `high`, `(1/3)`, `(r * s)`."""
-    text = algebra.show(grade)
-    return text if _GRADE_ATOM.fullmatch(text) else f"({text})"
+    return with_variables(algebra).show_atom(grade)
 
 
 def show_type(type_: Type, algebra: Algebra[Any], *, atom: bool = False) -> str:
@@ -42,7 +40,7 @@ def show_type(type_: Type, algebra: Algebra[Any], *, atom: bool = False) -> str:
 class _Printer:
     def __init__(self, whole: Type, algebra: Algebra[Any]) -> None:
         self.whole = whole
-        self.algebra = algebra
+        self.algebra = with_variables(algebra)
         self.pieces: list[str] = []
         self.bound: list[str] = []
         self.free: tuple[str, ...] | None = None
@@ -65,7 +63,7 @@ class _Printer:
                     self.write(argument, _ATOM)
             case Box(grade, content):
                 level = _PREFIX
-                out.append(f"!{show_grade_atom(grade, self.algebra)} ")
+                out.append(f"!{self.algebra.show_atom(grade)} ")
                 self.write(content, _ATOM)
             case Function(parameter, result):
                 level = _ARROW

@@ -1,0 +1,153 @@
+"""The passes over one declaration: types, unwritten grades, coverage, then usage."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from quantale.checker.coverage import check_coverage
+from quantale.checker.grade_solver import Constraint, GradeMeta, is_unknown
+from quantale.checker.grading import Grading
+from quantale.checker.inference import Inference
+from quantale.checker.interfaces import read_alias, read_data
+from quantale.checker.limits import TypeTooLargeError
+from quantale.checker.pattern_types import Bindings
+from quantale.checker.scope import Scope, Signature
+from quantale.checker.targets import Level, TopLevel
+from quantale.checker.term_types import infer
+from quantale.core.types import Function, Type
+from quantale.grades.protocol import Grade, GradeError
+from quantale.syntax import tree
+
+
+class Analysis:
+    """Reports faults of form as it goes. Faults of grades are kept as data, to be put in words."""
+
+    def __init__(
+        self,
+        declaration: tree.Declaration,
+        scope: Scope,
+        source: str = "",
+        overrides: Mapping[tree.BoxType, Grade] | None = None,
+    ) -> None:
+        self.declaration = declaration
+        self.inference = Inference(scope, source, overrides)
+        self.report = self.inference.report
+        self.grading = Grading(self.inference)
+        self.signature: Signature | None = None
+        self.type: Type | None = None
+        """Of both sides of a comparison, or of what is evaluated."""
+        self.violations: list[Constraint] = []
+        self.has_unknown_grades = False
+
+    def run(self, expected: Type | None = None) -> Analysis:
+        """`expected` is for the term of an `eval`."""
+        inference = self.inference
+        try:
+            self._infer(expected)
+            inference.settle_shapes()
+            self._settle_grades()
+            if inference.matches and not self.report.malformed:
+                check_coverage(inference)
+            self.grading.declaration(self.declaration)
+        except (GradeError, TypeTooLargeError) as error:
+            # Unknown grades are variables too, and may be all that made a polynomial large.
+            if isinstance(error, TypeTooLargeError) or not inference.annotations.broken:
+                self.report.error("limit", str(error), self._head())
+        return self
+
+    @property
+    def is_well_graded(self) -> bool:
+        return not self.violations and not self.grading.excesses
+
+    @property
+    def is_clean(self) -> bool:
+        """Whether there is nothing to report."""
+        return (
+            self.is_well_graded
+            and not self.report.diagnostics
+            and not self.inference.holes
+            and not self.inference.annotations.holes
+        )
+
+    def _head(self) -> tree.Node:
+        declaration = self.declaration
+        return declaration.name if isinstance(declaration, tree.Definition) else declaration
+
+    def _infer(self, expected: Type | None) -> None:
+        declaration, inference = self.declaration, self.inference
+        if isinstance(declaration, tree.Definition):
+            self._definition(declaration)
+        elif isinstance(declaration, tree.Comparison):
+            self._comparison(declaration)
+        elif isinstance(declaration, tree.Evaluation):
+            self.type = infer(inference, declaration.term, expected)
+        elif isinstance(declaration, tree.DataDeclaration):
+            read_data(declaration, inference.annotations)
+        elif isinstance(declaration, tree.AliasDeclaration):
+            read_alias(declaration, inference.annotations)
+
+    def _definition(self, definition: tree.Definition) -> None:
+        inference = self.inference
+        signature = self.signature = inference.annotations.signature(definition)
+        inference.references[definition.name] = TopLevel("value", signature.name)
+        rest = inference.types[definition.name] = signature.type
+        for parameter in definition.parameters:
+            assert isinstance(rest, Function)
+            bindings = Bindings(inference, definition.body, "parameter")
+            bindings.bind_annotated(parameter, rest.parameter)
+            rest = rest.result
+        infer(inference, definition.body, rest)
+
+    def _comparison(self, comparison: tree.Comparison) -> None:
+        inference = self.inference
+        sides = tree.Node(comparison.left.start, comparison.right.end)
+        bindings = Bindings(inference, sides, "forall")
+        for variable in comparison.variables:
+            bindings.bind_annotated(variable, inference.annotations.resolve(variable.type))
+        self.type = inference.unifier.fresh()
+        infer(inference, comparison.left, self.type)
+        infer(inference, comparison.right, self.type)
+        if comparison.observer is not None:
+            self._observer(comparison.observer)
+
+    def _observer(self, observer: tree.Identifier) -> None:
+        algebra, text = self.inference.algebra, observer.text
+        if text in algebra.levels:
+            self.inference.references[observer] = Level(text)
+        elif algebra.levels:
+            hint = f"the levels are {', '.join(f'`{level}`' for level in algebra.levels[:12])}"
+            self.report.unknown_name(
+                f"unknown level `{text}`", text, observer, algebra.levels, hint
+            )
+        else:
+            message = f"unknown level `{text}`: `{algebra.name}` has no levels"
+            self.report.error("name", message, observer, hint="levels need `algebra security`")
+
+    def _settle_grades(self) -> None:
+        inference = self.inference
+        solver, algebra = inference.grades, inference.algebra
+        if not solver.metas and not solver.constraints:
+            return
+        solver.solve()
+        if (unsolved := solver.give_up()) is not None:
+            self.has_unknown_grades = True
+            if not inference.incomplete:
+                self._report_unsolved(unsolved)
+        self.violations = [
+            violation
+            for violation in solver.violations()
+            if not is_unknown(violation.needed, algebra)
+            and not is_unknown(violation.offered, algebra)
+        ]
+
+    def _report_unsolved(self, meta: GradeMeta) -> None:
+        origin = meta.origin
+        if meta.variable is not None:
+            name = self.report.excerpt(origin, "this definition")
+            message = f"the grade `{meta.variable}` of {name} cannot be inferred here"
+            hint = "annotate the result, or an argument, whose type has it alone on a box"
+        else:
+            message = "the grade of this box cannot be inferred"
+            example = "([x] : !1 Int)" if isinstance(origin, tree.Pattern) else "([3] : !1 Int)"
+            hint = f"give it a type, as in `{example}`"
+        self.report.error("type", message, origin, hint=hint)

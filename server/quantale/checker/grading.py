@@ -1,0 +1,344 @@
+"""The grading rules: the usage of a term, and the demand of a pattern.
+
+This runs on a term whose types are all known. It also runs after errors, for the editor.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any, Final, NamedTuple
+
+from quantale.checker.demands import Demand, Probe, Scaling, ScalingKind, Usage, Usages, Use
+from quantale.checker.grade_solver import is_unknown
+from quantale.checker.inertness import Inertness
+from quantale.checker.inference import Inference
+from quantale.checker.scope import UNKNOWN_NAME
+from quantale.checker.targets import Local
+from quantale.checker.unification import resolve
+from quantale.core.types import BOOL, REAL, Box, Data
+from quantale.grades.extended import INFINITY, ONE, ZERO, Extended
+from quantale.grades.protocol import Grade
+from quantale.syntax import tree
+
+_COMPARISONS: Final = frozenset({"==", "!=", "<", "<=", ">", ">="})
+
+
+class Excess(NamedTuple):
+    """A pattern that asks for more than it is allowed, inside these boxes of `whole`."""
+
+    pattern: tree.Pattern
+    needed: Grade
+    allowed: Grade
+    whole: tree.Pattern
+    boxes: tuple[tree.BoxPattern, ...]
+    parameter: bool
+
+
+class Probing(NamedTuple):
+    """A term to ask about, with the variables in scope there."""
+
+    term: tree.Node
+    locals: Sequence[Local]
+
+
+class Grading:
+    def __init__(self, inference: Inference, probing: Probing | None = None) -> None:
+        self.inference = inference
+        self.algebra = inference.algebra
+        self.usages = Usages(self.algebra)
+        self.inertness = Inertness(inference)
+        self.demands: dict[Local, Demand] = {}
+        """Of each variable that is used, over its whole scope."""
+        self.allowances: dict[Local, Grade] = {}
+        self.scalings: dict[tree.Node, Scaling] = {}
+        """By the term that is scaled, if it mentions a variable."""
+        self.excesses: list[Excess] = []
+        self.asked_of_unknowns: list[tuple[Grade, Grade]] = []
+        """For each box of unknown grade that is opened: what is asked of it, and that grade."""
+        self.probed: dict[Local, Grade] = {}
+        self._probing = probing
+        self._probed_term = probing and probing.term
+        self._holes = 0
+
+    def usage(self, term: tree.Term) -> Usage:
+        usage = _RULES[type(term)](self, term)
+        if term is self._probed_term and self._probing is not None:
+            for local in self._probing.locals:
+                self.probed[local] = usage[local].grade if local in usage else self.algebra.zero
+                usage[local] = Probe(self.probed[local])
+        return usage
+
+    def function(self, parameters: Sequence[tree.Pattern], body: tree.Term) -> Usage:
+        holes = self._holes
+        usage = self.usage(body)
+        first = len(self.excesses)
+        for parameter in parameters:
+            self._fit(parameter, self.algebra.one, usage, parameter, ())
+        self._excuse(first, holes)
+        return usage
+
+    def declaration(self, declaration: tree.Declaration) -> None:
+        if isinstance(declaration, tree.Definition):
+            self.function(declaration.parameters, declaration.body)
+        elif isinstance(declaration, tree.Evaluation):
+            self.usage(declaration.term)
+        elif isinstance(declaration, tree.Comparison):
+            # What is left are the variables of the `forall`, which are unrestricted.
+            sides = (declaration.left, declaration.right)
+            self.demands.update(self.usages.join([(side, self.usage(side)) for side in sides]))
+
+    def _excuse(self, first: int, holes: int) -> None:
+        """Drop the excesses from `first` on, if a hole in their scope might yet mend them."""
+        if self._holes > holes and not self.usages.zero_is_bottom:
+            del self.excesses[first:]
+
+    def box_grade(self, node: tree.Node) -> Grade:
+        box = resolve(self.inference.types[node])
+        grade = self.inference.grades.value(box.grade) if type(box) is Box else None
+        return self.algebra.variable(UNKNOWN_NAME) if grade is None else grade
+
+    # Patterns
+
+    def demand(self, pattern: tree.Pattern, usage: Usage, whole: tree.Pattern) -> Grade:
+        """Takes the pattern's variables out of `usage`."""
+        algebra = self.algebra
+        if isinstance(pattern, tree.VariablePattern):
+            local = self.inference.references[pattern]
+            assert isinstance(local, Local)
+            if local not in usage:
+                return algebra.zero
+            demand = self.demands[local] = usage.pop(local)
+            return demand.grade
+        if isinstance(pattern, tree.WildcardPattern):
+            return algebra.zero
+        if isinstance(pattern, tree.NumberPattern):
+            return algebra.slope(INFINITY)
+        if isinstance(pattern, tree.BoxPattern):
+            return self._openings(pattern, self.demand(pattern.content, usage, whole), whole)
+        grades = [self.demand(part, usage, whole) for part in subpatterns(pattern)]
+        grade = algebra.one if is_test(pattern) else grades.pop()
+        for other in grades:
+            grade = algebra.join(grade, other)
+        return grade
+
+    def _openings(self, pattern: tree.BoxPattern, demand: Grade, whole: tree.Pattern) -> Grade:
+        algebra, grade = self.algebra, self.box_grade(pattern)
+        if is_unknown(grade, algebra):
+            self.asked_of_unknowns.append((demand, grade))
+            return algebra.one
+        openings = algebra.residual(demand, grade)
+        if openings is not None:
+            return openings
+        if not is_unknown(demand, algebra):
+            self.excesses.append(Excess(pattern.content, demand, grade, whole, (pattern,), False))
+        # The fault is this box's; what holds it is not to be blamed as well.
+        return algebra.variable(UNKNOWN_NAME)
+
+    def _fit(
+        self,
+        pattern: tree.Pattern,
+        allowed: Grade,
+        usage: Usage,
+        whole: tree.Pattern,
+        boxes: tuple[tree.BoxPattern, ...],
+    ) -> Grade:
+        """Require that a parameter's pattern fits an allowance, and return what it asks for."""
+        algebra = self.algebra
+        if isinstance(pattern, tree.AnnotatedPattern):
+            return self._fit(pattern.pattern, allowed, usage, whole, boxes)
+        if isinstance(pattern, tree.BoxPattern):
+            grade = self.box_grade(pattern)
+            inside = algebra.multiply(allowed, grade)
+            asked = self._fit(pattern.content, inside, usage, whole, (*boxes[-3:], pattern))
+            if is_unknown(grade, algebra):
+                self.asked_of_unknowns.append((self._share(asked, allowed), grade))
+                return algebra.one
+            return self._share(asked, grade) if is_unknown(allowed, algebra) else allowed
+        if isinstance(pattern, (tree.TuplePattern, tree.FoldPattern, tree.ConstructorPattern)):
+            grades = [self._fit(p, allowed, usage, whole, boxes) for p in subpatterns(pattern)]
+            if is_test(pattern):
+                grades.append(algebra.one)
+                self._require(pattern, algebra.one, allowed, whole, boxes)
+            return reduce(algebra.join, grades)
+        if type(local := self.inference.references.get(pattern)) is Local:
+            self.allowances[local] = allowed
+        asked = self.demand(pattern, usage, whole)
+        self._require(pattern, asked, allowed, whole, boxes)
+        return asked
+
+    def _share(self, demand: Grade, other: Grade) -> Grade:
+        """What falls to one of two nested boxes, when the other has the grade `other`."""
+        if other == self.algebra.one or is_unknown(other, self.algebra):
+            return demand
+        share = self.algebra.residual(demand, other)
+        return self.algebra.top if share is None else share
+
+    def _require(
+        self,
+        pattern: tree.Pattern,
+        needed: Grade,
+        allowed: Grade,
+        whole: tree.Pattern,
+        boxes: tuple[tree.BoxPattern, ...],
+    ) -> None:
+        algebra = self.algebra
+        if algebra.leq(needed, allowed):
+            return
+        if not is_unknown(needed, algebra) and not is_unknown(allowed, algebra):
+            self.excesses.append(Excess(pattern, needed, allowed, whole, boxes, True))
+
+    # Terms
+
+    def _scaled(self, kind: ScalingKind, outer: tree.Node, inner: tree.Term, asked: Grade) -> Usage:
+        """`asked ▷ inner`. A `let` runs what it binds, so it takes `asked ∨ 1` in any case."""
+        usage = self.usage(inner)
+        if not usage:
+            return usage
+        algebra, factor, computation = self.algebra, asked, None
+        if not algebra.leq(algebra.one, asked):
+            computation = self.inertness.computation_in(inner)
+            if computation is not None or kind == "let":
+                factor = algebra.join(asked, algebra.one)
+        scaling = self.scalings[inner] = Scaling(kind, outer, inner, asked, factor, computation)
+        return self.usages.scale(scaling, usage)
+
+    def _nothing(self, term: tree.Term) -> Usage:
+        return {}
+
+    def _hole(self, term: tree.Term) -> Usage:
+        self._holes += 1
+        return {}
+
+    def _variable(self, term: tree.Variable) -> Usage:
+        local = self.inference.references.get(term)
+        return {local: Use(self.algebra.one, term)} if type(local) is Local else {}
+
+    def _lambda(self, term: tree.Lambda) -> Usage:
+        return self.function(term.parameters, term.body)
+
+    def _apply(self, term: tree.Apply) -> Usage:
+        return self.usages.add(self.usage(term.function), self.usage(term.argument))
+
+    def _prefix(self, term: tree.Prefix) -> Usage:
+        return self.usage(term.operand)
+
+    def _annotated(self, term: tree.Annotated) -> Usage:
+        return self.usage(term.term)
+
+    def _tuple(self, term: tree.Tuple) -> Usage:
+        usage: Usage = {}
+        for part in term.parts:
+            usage = self.usages.add(usage, self.usage(part))
+        return usage
+
+    def _lazy_pair(self, term: tree.LazyPair) -> Usage:
+        return self.usages.join([(side, self.usage(side)) for side in (term.first, term.second)])
+
+    def _box(self, term: tree.Box) -> Usage:
+        return self._scaled("box", term, term.content, self.box_grade(term))
+
+    def _operation(self, term: tree.Operation) -> Usage:
+        if term.operator in ("&&", "||"):
+            condition = self._scaled("match", term, term.left, self.algebra.one)
+            arms = self.usages.join([(term.right, self.usage(term.right)), (term.left, {})])
+            return self.usages.add(condition, arms)
+        slope = self._slope(term) if self.algebra.measures_numbers else ONE
+        if slope is ONE:
+            return self.usages.add(self.usage(term.left), self.usage(term.right))
+        grade = self.algebra.slope(slope)
+        left = self._scaled("operand", term, term.left, grade)
+        return self.usages.add(left, self._scaled("operand", term, term.right, grade))
+
+    def _slope(self, term: tree.Operation) -> Extended:
+        """The operator's Lipschitz constant in each operand that is not itself a constant."""
+        operator, inference = term.operator, self.inference
+        if operator in _COMPARISONS:
+            operands = resolve(inference.types[term.left])
+            return ONE if type(operands) is Data and operands.name == BOOL.name else INFINITY
+        if operator not in ("*", "/"):
+            return INFINITY if operator == "%" else ONE
+        real = resolve(inference.types[term]) == REAL
+        constant = inference.constants.value(term.right, real)
+        if constant is None and operator == "*":
+            constant = inference.constants.value(term.left, real)
+        if constant is None:
+            return INFINITY
+        if operator == "*":
+            return Fraction(abs(constant))
+        if not real:
+            return ONE
+        return 1 / Fraction(abs(constant)) if constant else ZERO
+
+    def _let(self, term: tree.Let) -> Usage:
+        pattern = term.pattern
+        while isinstance(pattern, tree.AnnotatedPattern):
+            pattern = pattern.pattern
+        plain = isinstance(pattern, (tree.VariablePattern, tree.WildcardPattern))
+        demand, body = self._arm(term.pattern, term.body)
+        bound = self._scaled("let" if plain else "match", term, term.bound, demand)
+        return self.usages.add(bound, body)
+
+    def _if(self, term: tree.If) -> Usage:
+        condition = self._scaled("match", term, term.condition, self.algebra.one)
+        arms = self.usages.join([(arm, self.usage(arm)) for arm in (term.then, term.otherwise)])
+        return self.usages.add(condition, arms)
+
+    def _case(self, term: tree.Case) -> Usage:
+        if not term.arms:
+            return self.usage(term.scrutinee)
+        demands: list[Grade] = []
+        branches: list[tuple[tree.Node, Usage]] = []
+        for arm in term.arms:
+            demand, usage = self._arm(arm.pattern, arm.body)
+            demands.append(demand)
+            branches.append((arm.body, usage))
+        scrutinee = self._scaled("match", term, term.scrutinee, reduce(self.algebra.join, demands))
+        return self.usages.add(scrutinee, self.usages.join(branches))
+
+    def _arm(self, pattern: tree.Pattern, body: tree.Term) -> tuple[Grade, Usage]:
+        holes = self._holes
+        usage = self.usage(body)
+        first = len(self.excesses)
+        demand = self.demand(pattern, usage, pattern)
+        self._excuse(first, holes)
+        return demand, usage
+
+
+def is_test(pattern: tree.Pattern) -> bool:
+    """Whether it is a constructor, which branches on the value and so uses it."""
+    if isinstance(pattern, tree.TuplePattern):
+        return not pattern.parts
+    return isinstance(pattern, tree.ConstructorPattern)
+
+
+def subpatterns(pattern: tree.Pattern) -> Sequence[tree.Pattern]:
+    if isinstance(pattern, tree.ConstructorPattern):
+        return pattern.fields
+    if isinstance(pattern, tree.TuplePattern):
+        return pattern.parts
+    if isinstance(pattern, (tree.BoxPattern, tree.FoldPattern)):
+        return (pattern.content,)
+    return (pattern.pattern,) if isinstance(pattern, tree.AnnotatedPattern) else ()
+
+
+_RULES: Final[Mapping[type, Callable[[Grading, Any], Usage]]] = {
+    tree.Variable: Grading._variable,
+    tree.Constructor: Grading._nothing,
+    tree.Number: Grading._nothing,
+    tree.Choose: Grading._nothing,
+    tree.Hole: Grading._hole,
+    tree.Missing: Grading._hole,
+    tree.Annotated: Grading._annotated,
+    tree.Lambda: Grading._lambda,
+    tree.Apply: Grading._apply,
+    tree.Operation: Grading._operation,
+    tree.Prefix: Grading._prefix,
+    tree.Tuple: Grading._tuple,
+    tree.LazyPair: Grading._lazy_pair,
+    tree.Box: Grading._box,
+    tree.Let: Grading._let,
+    tree.If: Grading._if,
+    tree.Case: Grading._case,
+}

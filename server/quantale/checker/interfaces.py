@@ -1,0 +1,85 @@
+"""What other declarations may know of a declaration. None of it depends on a body."""
+
+from __future__ import annotations
+
+from quantale.checker.annotations import Annotations
+from quantale.checker.report import Report
+from quantale.checker.scope import UNKNOWN, Scope, Signature, TypeSymbol
+from quantale.checker.targets import TopLevel
+from quantale.core.program import DataType, Fault
+from quantale.core.types import Data, Name, Type, Variable
+from quantale.syntax import tree
+from quantale.syntax.walk import descendants
+
+
+def signature_of(definition: tree.Definition, scope: Scope) -> Signature:
+    return Annotations(scope, Report()).signature(definition)
+
+
+def type_symbol_of(
+    declaration: tree.AliasDeclaration | tree.DataDeclaration, scope: Scope
+) -> TypeSymbol:
+    if isinstance(declaration, tree.AliasDeclaration):
+        return read_alias(declaration, Annotations(scope, Report()))
+    name = Name(scope.module, declaration.name.text)
+    parameters = tuple(parameter.text for parameter in declaration.parameters)
+    return TypeSymbol(name, parameters, Data(name, tuple(map(Variable, parameters))))
+
+
+def data_type_of(declaration: tree.DataDeclaration, scope: Scope) -> DataType:
+    return read_data(declaration, Annotations(scope, Report()))
+
+
+def read_alias(alias: tree.AliasDeclaration, annotations: Annotations) -> TypeSymbol:
+    name, parameters = _read_head(alias, annotations)
+    if (mention := _recursive_mention(alias, annotations.scope)) is None:
+        expansion = annotations.resolve(alias.type)
+        return TypeSymbol(name, parameters, expansion, annotations.broken)
+    through = "" if mention.text == name.text else f", through `{mention.text}`"
+    annotations.report.error(
+        "type",
+        f"the alias `{name.text}` is defined in terms of itself{through}",
+        mention,
+        hint="a recursive type is declared with `data`, or written with `mu`",
+    )
+    return TypeSymbol(name, parameters, UNKNOWN, broken=True)
+
+
+def read_data(data: tree.DataDeclaration, annotations: Annotations) -> DataType:
+    name, parameters = _read_head(data, annotations)
+    constructors: dict[str, tuple[Type, ...]] = {}
+    for variant in data.variants:
+        tag = variant.name.text
+        annotations.references[variant.name] = TopLevel("constructor", Name(name.module, tag))
+        constructors.setdefault(tag, tuple(map(annotations.resolve, variant.fields)))
+    broken = annotations.broken or len(constructors) < len(data.variants)
+    fault = Fault(f"the type `{name.text}` has an error", only_grades=False) if broken else None
+    return DataType(name, parameters, constructors, fault)
+
+
+def _read_head(
+    declaration: tree.AliasDeclaration | tree.DataDeclaration, annotations: Annotations
+) -> tuple[Name, tuple[str, ...]]:
+    name = Name(annotations.scope.module, declaration.name.text)
+    annotations.references[declaration.name] = TopLevel("type", name)
+    annotations.closed_by = f"the parameters of `{name.text}`"
+    return name, annotations.declare(declaration.parameters)
+
+
+def _recursive_mention(alias: tree.AliasDeclaration, scope: Scope) -> tree.Identifier | None:
+    """The name in this alias whose expansion leads back to it."""
+    seen: set[str] = set()
+    for mention in _mentions(alias):
+        pending = [mention.text]
+        while pending:
+            text = pending.pop()
+            if text == alias.name.text:
+                return mention
+            if text not in seen and (other := scope.own_alias(text)) is not None:
+                pending += [name.text for name in _mentions(other)]
+            seen.add(text)
+    return None
+
+
+def _mentions(alias: tree.AliasDeclaration) -> list[tree.Identifier]:
+    return [node.name for node in descendants(alias.type) if isinstance(node, tree.TypeName)]

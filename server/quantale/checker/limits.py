@@ -1,0 +1,22 @@
+"""What the checker refuses, so that it always answers quickly."""
+
+from __future__ import annotations
+
+from typing import Final
+
+MAX_TYPE_SIZE: Final = 20_000
+"""Nodes in one type, with aliases and inferred parts written out."""
+
+MAX_COVERAGE_STEPS: Final = 300_000
+"""Rows of patterns looked at to decide whether one match is exhaustive."""
+
+MAX_REPORTED_GRADE_ERRORS: Final = 50
+"""In one declaration."""
+
+
+class TypeTooLargeError(Exception):
+    def __init__(self) -> None:
+        super().__init__(
+            f"this type has more than {MAX_TYPE_SIZE:,} parts when it is written out, "
+            "which is the limit"
+        )

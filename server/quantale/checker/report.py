@@ -1,0 +1,110 @@
+"""The diagnostics of one declaration, as they are collected."""
+
+from __future__ import annotations
+
+import string
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import Final
+
+from quantale.syntax import tree
+from quantale.syntax.diagnostics import Code, Diagnostic, Edit, Fix, Label
+
+_EXCERPT_LENGTH: Final = 40
+_SHORTLIST: Final = 200
+_NAME_CHARACTERS: Final = string.ascii_letters + string.digits + "_'"
+
+
+def label(node: tree.Node, message: str = "") -> Label:
+    return Label(node.start, node.end, message)
+
+
+def replacing(node: tree.Node, text: str) -> Edit:
+    return Edit(node.start, node.end, text)
+
+
+def surrounding(node: tree.Node, before: str, after: str) -> tuple[Edit, Edit]:
+    return Edit(node.start, node.start, before), Edit(node.end, node.end, after)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
+
+
+class Report:
+    """Keeps to one diagnostic for one fault, and remembers why the declaration is not sound."""
+
+    def __init__(self, source: str = "") -> None:
+        self.source = source
+        self.diagnostics: list[Diagnostic] = []
+        self.malformed = False
+        """A name, a type or a literal is wrong, so that grades and coverage mean little."""
+        self.taint: str | None = None
+        """Why a part was let through unchecked, though the error is reported elsewhere."""
+        self._messages: set[str] = set()
+
+    def error(
+        self,
+        code: Code,
+        message: str,
+        node: tree.Node,
+        *,
+        caption: str = "",
+        hint: str | None = None,
+        fixes: Sequence[Fix] = (),
+    ) -> None:
+        """A fault of form. One wrong type makes others, so only a first `type` error is kept."""
+        if message in self._messages or (code == "type" and self.malformed):
+            return
+        self.malformed = True
+        self._messages.add(message)
+        self.diagnostics.append(
+            Diagnostic(code, message, label(node, caption), hint=hint, fixes=tuple(fixes))
+        )
+
+    def unknown_name(
+        self,
+        message: str,
+        text: str,
+        node: tree.Node,
+        known: Iterable[str],
+        hint: str | None = None,
+    ) -> None:
+        if message in self._messages:
+            return
+        meant = closest(text, known)
+        if meant is None:
+            self.error("name", message, node, caption="not in scope", hint=hint)
+        else:
+            fix = Fix(f"change `{text}` to `{meant}`", (replacing(node, meant),), preferred=True)
+            hint = f"did you mean `{meant}`?"
+            self.error("name", message, node, caption="not in scope", hint=hint, fixes=[fix])
+
+    def excerpt(self, node: tree.Node, otherwise: str) -> str:
+        """The node's text in backquotes if it is short, for use in a message."""
+        text = self.source[node.start : min(node.end, node.start + _EXCERPT_LENGTH + 1)]
+        return f"`{text}`" if 0 < len(text) <= _EXCERPT_LENGTH and text.isprintable() else otherwise
+
+
+def closest(text: str, known: Iterable[str]) -> str | None:
+    """The name that `text` most likely misspells. This runs at every keystroke, on every name."""
+    names = set(known) - {text}
+    if text[0].swapcase() + text[1:] in names:
+        return text[0].swapcase() + text[1:]
+    if not 2 < len(text) <= _EXCERPT_LENGTH:
+        return None
+    shortlist = names.intersection(_one_edit_away(text))
+    if not shortlist:
+        start, end = text[:2], text[-3:]
+        shortlist = {name for name in names if name.startswith(start) or name.endswith(end)}
+    matches = get_close_matches(text, sorted(shortlist)[:_SHORTLIST], n=1, cutoff=0.66)
+    return matches[0] if matches else None
+
+
+def _one_edit_away(text: str) -> list[str]:
+    edits = []
+    for index in range(len(text) + 1):
+        head, tail = text[:index], text[index:]
+        edits += [head + tail[1:], head + tail[1:2] + tail[:1] + tail[2:]]
+        edits += [head + letter + rest for letter in _NAME_CHARACTERS for rest in (tail, tail[1:])]
+    return edits

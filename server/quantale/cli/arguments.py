@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import argparse
 import math
-import re
 from fractions import Fraction
 from typing import Final
 
 from quantale import __version__
 from quantale.equivalence.budget import DEFAULT_SECONDS
 from quantale.syntax.lexer import NAME, name_kind
-from quantale.syntax.literals import read_number
+from quantale.syntax.literals import read_ratio
 
-_RATIO: Final = re.compile(r"([0-9]*\.?[0-9]+)(?:/([0-9]*\.?[0-9]+))?")
 _LONGEST_BUDGET: Final = 1e9
 _PATHS_HELP: Final = "a file, a folder to search for .qtl files, or - for standard input"
 _FILE_HELP: Final = "the file whose names are in scope, or - for standard input"
@@ -91,10 +89,10 @@ def _seconds(text: str) -> float:
 
 
 def _ratio(text: str) -> Fraction:
-    match = _RATIO.fullmatch(text.replace(" ", ""))
-    if match is None or not (divisor := read_number(match[2] or "1")):
+    ratio = read_ratio(text)
+    if ratio is None:
         raise argparse.ArgumentTypeError(f"`{text}` is not a distance such as 2, 0.25 or 1/3")
-    return Fraction(read_number(match[1]), divisor)
+    return ratio
 
 
 def _level(text: str) -> str:

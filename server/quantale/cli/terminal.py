@@ -60,7 +60,7 @@ def counted(count: int, noun: str) -> str:
 
 @contextmanager
 def progress(activity: str) -> Iterator[None]:
-    """On a terminal, keeps one line saying what is going on, once it has taken a noticeable time."""
+    """On a terminal, keeps one line saying what is going on, once it has taken a while."""
     if not _is_terminal(sys.stderr):
         yield
         return

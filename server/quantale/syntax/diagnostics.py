@@ -81,6 +81,16 @@ class Diagnostic:
         )
 
 
+def internal_fault(error: Exception, keyword: str | None) -> Diagnostic:
+    """Reports a failure of our own on the keyword of the declaration that met it."""
+    label = Label(0, len(keyword or ""))
+    if isinstance(error, RecursionError | MemoryError):
+        return Diagnostic("limit", "this declaration needs more memory than there is", label)
+    message = f"Quantale failed on this declaration: {type(error).__name__}: {error}"
+    hint = "this is a bug in Quantale, not in the program; other declarations are not affected"
+    return Diagnostic("internal", message.splitlines()[0], label, hint=hint)
+
+
 def apply_edits(source: str, edits: Iterable[Edit]) -> str:
     """The edits do not overlap, and all refer to `source` as it is."""
     pieces, position = [], 0

@@ -6,10 +6,10 @@ from bisect import bisect_left
 from operator import attrgetter
 from typing import Final, NamedTuple
 
-from quantale.syntax.diagnostics import Diagnostic, Label
+from quantale.syntax.blocks import Offsets
+from quantale.syntax.diagnostics import Diagnostic, Label, internal_fault
 from quantale.syntax.lexer import SPACE
 from quantale.syntax.limits import FILE_TOO_LARGE, MAX_FILE_CHARACTERS
-from quantale.syntax.offsets import Offsets
 from quantale.syntax.parser import Parsed, parse_declaration
 from quantale.syntax.splitting import Span, split
 from quantale.syntax.text import Text
@@ -36,7 +36,11 @@ class Chunk:
     @property
     def parsed(self) -> Parsed:
         if self._parsed is None:
-            self._parsed = parse_declaration(self.source)
+            try:
+                self._parsed = parse_declaration(self.source)
+            except Exception as error:
+                unreadable = Unreadable(0, len(self.source), self.keyword, None)
+                self._parsed = Parsed(unreadable, internal_fault(error, self.keyword))
         return self._parsed
 
     @property
@@ -57,7 +61,7 @@ class Document:
     def __init__(self, string: str = "") -> None:
         self.text = Text("")
         self.chunks: list[Chunk] = []
-        self._starts = Offsets([])
+        self._starts = Offsets()
         self._refused = False
         self.replace(0, 0, string)
 
@@ -75,7 +79,7 @@ class Document:
         """The comment lines directly above a declaration, without their dashes."""
         start = self.start(index)
         line = self.text.line_of(start)
-        if self.text.string[self.text.line_start(line) : start].strip(SPACE):
+        if self.text.slice(self.text.line_start(line), start).strip(SPACE):
             return ""
         lines = []
         while line > 0 and (above := self.text.line(line - 1).strip(SPACE)).startswith("--"):
@@ -87,7 +91,7 @@ class Document:
         old = self.text
         self.text = old.replace(start, end, new)
         growth = len(new) - (end - start)
-        if len(self.text.string) > MAX_FILE_CHARACTERS:
+        if self.text.length > MAX_FILE_CHARACTERS:
             return self.refuse(Diagnostic("limit", FILE_TOO_LARGE, Label(0, 0)))
         # The keywords on the lines before and after the edited ones still start declarations.
         before = self._starts.count_up_to(old.line_start(old.line_of(start)) - 1)
@@ -95,13 +99,13 @@ class Document:
         last = self._starts.count_up_to(old.line_start(old.line_of(end) + 1) - 1)
         if self._refused:
             before, first, last, self._refused = 0, 0, 1, False
-        spans = split(
-            self.text.string,
-            self.start(first) if before else 0,
-            self.start(last) + growth if last < len(self.chunks) else len(self.text.string),
-        )
-        chunks, change = self._reuse(self.chunks[first:last], spans)
-        self._starts = self._starts.splice(first, last, [span.start for span in spans], growth)
+        base = self.start(first) if before else 0
+        limit = self.start(last) + growth if last < len(self.chunks) else self.text.length
+        stretch = self.text.slice(base, limit)
+        spans = split(stretch)
+        chunks, change = _reuse(self.chunks[first:last], stretch, spans)
+        starts = [base + span.start for span in spans]
+        self._starts = self._starts.splice(first, last, starts, growth)
         self._place(first, last, chunks)
         return change
 
@@ -109,23 +113,8 @@ class Document:
         """Stands one error in for the whole file, until the next edit."""
         chunk = Chunk("", None, Parsed(Unreadable(0, 0, None, None), diagnostic))
         change = Change(self.chunks, [chunk])
-        self.chunks, self._starts, self._refused = [chunk], Offsets([0]), True
+        self.chunks, self._starts, self._refused = [chunk], Offsets([0], [[0]]), True
         return change
-
-    def _reuse(self, old: list[Chunk], spans: list[Span]) -> tuple[list[Chunk], Change]:
-        spare: dict[str, list[Chunk]] = {}
-        for chunk in reversed(old):
-            spare.setdefault(chunk.source, []).append(chunk)
-        chunks, added = [], []
-        for start, end, keyword in spans:
-            source = self.text.string[start:end]
-            same = spare.get(source)
-            if same and same[-1].keyword == keyword:
-                chunks.append(same.pop())
-            else:
-                chunks.append(Chunk(source, keyword))
-                added.append(chunks[-1])
-        return chunks, Change([chunk for same in spare.values() for chunk in same], added)
 
     def _place(self, first: int, last: int, chunks: list[Chunk]) -> None:
         low = self.chunks[first - 1].rank if first else 0
@@ -137,3 +126,19 @@ class Document:
             chunks, low, step = self.chunks, 0, _RANK_SPACING
         for count, chunk in enumerate(chunks, 1):
             chunk.rank = low + count * step
+
+
+def _reuse(old: list[Chunk], stretch: str, spans: list[Span]) -> tuple[list[Chunk], Change]:
+    spare: dict[str, list[Chunk]] = {}
+    for chunk in reversed(old):
+        spare.setdefault(chunk.source, []).append(chunk)
+    chunks, added = [], []
+    for start, end, keyword in spans:
+        source = stretch[start:end]
+        same = spare.get(source)
+        if same and same[-1].keyword == keyword:
+            chunks.append(same.pop())
+        else:
+            chunks.append(Chunk(source, keyword))
+            added.append(chunks[-1])
+    return chunks, Change([chunk for same in spare.values() for chunk in same], added)

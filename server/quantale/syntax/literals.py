@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from decimal import Decimal
 from fractions import Fraction
+from typing import Final
+
+_RATIO: Final = re.compile(r" *([0-9]+(?:\.[0-9]+)?|\.[0-9]+) *(?:/ *([0-9]+(?:\.[0-9]+)?) *)?")
 
 
 def read_number(text: str) -> int | Fraction:
     """An `int`, unless the digits have a decimal point among them."""
     return Fraction(Decimal(text)) if "." in text else int(Decimal(text))
+
+
+def read_ratio(text: str) -> Fraction | None:
+    """A distance as a user gives it, such as `2`, `0.25` or `1/3`. None if it is not one."""
+    match = _RATIO.fullmatch(text)
+    if match is None or not (divisor := read_number(match[2] or "1")):
+        return None
+    return Fraction(read_number(match[1]), divisor)
 
 
 def show_number(value: int | Fraction) -> str:

@@ -29,7 +29,7 @@ LOOKALIKES: Final = {
     **dict.fromkeys("∼˜≈≅≡～", "~"),
     **dict.fromkeys("⪯≲⊑", "<~"),
     **dict.fromkeys("⇒⟶↦", "->"),
-    **dict.fromkeys("’′ʹ´", "'"),
+    **dict.fromkeys("’′´", "'"),
     **dict.fromkeys("◻☐", "!"),
     **dict.fromkeys("（⟨", "("),
     **dict.fromkeys("）⟩", ")"),
@@ -101,18 +101,23 @@ def explain(fault: Fault, mended: Sequence[Token]) -> Diagnostic:
     kind, text, start, end = found
     first = repair.inserted[0] if repair.inserted else None
     meant = first[0] if first else None
-    if meant == "(" and kind in OPEN_ENDED:
+    if meant == "(" and kind in OPEN_ENDED and stack.accepts("choose"):
         return _needs_parentheses(found, mended)
     if first and first[2] == start and repair.skipped == 1 and kind != END:
         if meant == NAME and kind in KEYWORDS:
             message = f"`{text}` is a reserved word, so it cannot be a name"
             return Diagnostic("syntax", message, _label(found), hint=f"call it `{text}'`, say")
         if first[3] == end or kind == "_":
-            fix = Fix(f"Replace `{text}` with `{meant}`", (Edit(start, end, first[0]),), True)
-            message = f"expected `{meant}`, found `{text}`"
-            return Diagnostic("syntax", message, _label(found), fixes=(fix,))
+            return _confused(found, first[0])
     if kind == STRAY:
         return _stray(found)
+    # These two slips read on as an argument and as a list pattern, so parsing stops after them.
+    if fault.previous and fault.previous[1] == "with" and stack.accepts("of"):
+        return _confused(fault.previous, "of")
+    if kind == ")" and stack.accepts(":") and not stack.accepts(")"):
+        colons = stack.nearest("::")
+        if colons is not None:
+            return _confused(colons, ":")
     if kind in _COMPARISONS and stack.accepts("&&") and stack.accepts("%"):
         hint = "write `a < b && b < c`"
         return Diagnostic("syntax", "comparisons do not chain", _label(found), hint=hint)
@@ -124,6 +129,13 @@ def explain(fault: Fault, mended: Sequence[Token]) -> Diagnostic:
     if first and meant in _OPENERS and not hint_text and (kind == END or not repair.skipped):
         return _unclosed(fault, first)
     return _unexpected(fault, hint_text)
+
+
+def _confused(written: Token, meant: str) -> Diagnostic:
+    _, text, start, end = written
+    fix = Fix(f"Replace `{text}` with `{meant}`", (Edit(start, end, meant),), True)
+    message = f"expected `{meant}`, found `{text}`"
+    return Diagnostic("syntax", message, _label(written), fixes=(fix,))
 
 
 def _unexpected(fault: Fault, hint: str | None) -> Diagnostic:
@@ -206,15 +218,17 @@ def _hint(fault: Fault, keyword: str) -> str | None:
         return "a ratio or an interval needs parentheses after `!`, as in `!(1/3)` or `!(1..2)`"
     if previous == "!" and accepts("inf"):
         return "a box states its grade, as in `!2 Int` or `!inf Int`; `!?` infers it"
+    if keyword == "import":
+        return "`import a.b` reads the file `a/b.qtl`; each name starts with a small letter"
+    if kind == "." and (previous == NUMBER or accepts("?")):
+        return "a decimal point has digits on both sides, as in `0.5` or `1.0`"
     if kind == UPPER_NAME and accepts(NAME) and not accepts(UPPER_NAME):
         return "only types and constructors start with a capital letter"
     if kind == "&" and accepts("&&"):
         return "a lazy pair is written `(a & b)`, with two sides; `&&` is conjunction"
     if kind == END and accepts("~"):
         return f"a claim has two sides, as in `{keyword} f 1 ~ 2` or `{keyword} x < y ~ True`"
-    if keyword == "import":
-        return "`import a.b` reads the file `a/b.qtl`"
-    if keyword == "def" and fault.stack.nearest("=") is None and accepts(":"):
+    if keyword == "def" and fault.stack.nearest("=") is None and (kind == "," or accepts(":")):
         return "a definition states all its types, as in `def f (x : Int) (y : Int) : Int = ...`"
     return None
 

@@ -40,7 +40,6 @@ _CONFUSIONS: Final = {
     "⊗": ("*",),
     "⊸": ("->",),
     "_": ("?",),
-    "with": ("of",),
 }
 _LOOKAHEAD: Final = 12
 _MOST_INSERTED: Final = 8

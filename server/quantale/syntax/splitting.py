@@ -30,13 +30,13 @@ class Span(NamedTuple):
     keyword: str | None
 
 
-def split(string: str, start: int, end: int) -> list[Span]:
-    """The declarations in a stretch that begins and ends outside any comment or token."""
+def split(string: str) -> list[Span]:
+    """The declarations in a file, or in a stretch of it from one declaration up to another."""
     spans = []
-    blank = _BLANK.match(string, start, end)
-    current, keyword = blank.end() if blank else start, None
+    blank = _BLANK.match(string)
+    current, keyword = blank.end() if blank else 0, None
     comments: list[tuple[int, int]] = []
-    for match in _LANDMARK.finditer(string, current, end):
+    for match in _LANDMARK.finditer(string, current):
         if match[1] is None:
             comments.append(match.span())
         elif _starts_declaration(string, match):
@@ -44,8 +44,8 @@ def split(string: str, start: int, end: int) -> list[Span]:
                 spans.append(Span(current, _trim(string, match.start(), comments), keyword))
             current, keyword = match.start(), match[1]
             comments.clear()
-    if current < end:
-        spans.append(Span(current, _trim(string, end, comments), keyword))
+    if current < len(string):
+        spans.append(Span(current, _trim(string, len(string), comments), keyword))
     return spans
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Final, Literal, TypeAlias
 
-from quantale.syntax.offsets import Offsets
+from quantale.syntax.blocks import Offsets, Rope
 
 Encoding: TypeAlias = Literal["utf-8", "utf-16", "utf-32"]
 
@@ -17,11 +17,24 @@ _COMPARED_AT_ONCE: Final = 4096
 class Text:
     """Immutable. Offsets count code points; lines and columns count from 0."""
 
-    __slots__ = ("_starts", "string")
+    __slots__ = ("_rope", "_starts", "_string")
 
-    def __init__(self, string: str, starts: Offsets | None = None) -> None:
-        self.string = string
-        self._starts = starts or Offsets([0, *[end.end() for end in _LINE_END.finditer(string)]])
+    def __init__(self, string: str) -> None:
+        self._string: str | None = string
+        self._rope = Rope().replace(0, 0, string)
+        starts = [0, *[line_end.end() for line_end in _LINE_END.finditer(string)]]
+        self._starts = Offsets().splice(0, 0, starts, 0)
+
+    @property
+    def string(self) -> str:
+        """All of it. After an edit this copies the file once, which `slice` and `length` do not."""
+        if self._string is None:
+            self._string = self.slice(0, self.length)
+        return self._string
+
+    @property
+    def length(self) -> int:
+        return len(self._rope)
 
     @property
     def line_count(self) -> int:
@@ -30,25 +43,28 @@ class Text:
     @property
     def line_end(self) -> str:
         """The line end that the file uses first."""
-        return self.string[len(self.line(0)) : self.line_start(1)] or "\n"
+        return self.slice(len(self.line(0)), self.line_start(1)) or "\n"
+
+    def slice(self, start: int, end: int) -> str:
+        return self._rope.slice(start, end)
 
     def line_start(self, line: int) -> int:
-        return self._starts[line] if line < len(self._starts) else len(self.string)
+        return self._starts[line] if line < len(self._starts) else self.length
 
     def line_of(self, offset: int) -> int:
         return self._starts.count_up_to(offset) - 1
 
     def line(self, line: int) -> str:
         """Without its line end."""
-        return self.string[self.line_start(line) : self.line_start(line + 1)].rstrip("\r\n")
+        return self.slice(self.line_start(line), self.line_start(line + 1)).rstrip("\r\n")
 
     def position(self, offset: int, encoding: Encoding = "utf-32") -> tuple[int, int]:
-        offset = min(offset, len(self.string))
+        offset = min(offset, self.length)
         line = self.line_of(offset)
         start = self._starts[line]
-        if encoding == "utf-32" or self.string.isascii():
+        if encoding == "utf-32":
             return line, offset - start
-        return line, _units(self.string[start:offset], encoding)
+        return line, _units(self.slice(start, offset), encoding)
 
     def offset(self, line: int, column: int, encoding: Encoding = "utf-32") -> int:
         """A position past the end means the end, and one inside a character means its start."""
@@ -62,14 +78,16 @@ class Text:
         return self.line_start(line) + len(content)
 
     def replace(self, start: int, end: int, new: str) -> Text:
-        string = "".join((self.string[:start], new, self.string[end:]))
-        new_end = start + len(new)
+        edited = Text.__new__(Text)
+        edited._string, edited._rope = None, self._rope.replace(start, end, new)
         # One character either side, since the edit may join or part a CR and an LF.
-        line_ends = _LINE_END.finditer(string, max(start - 1, 0), new_end + 1)
-        starts = [line_end.end() for line_end in line_ends if line_end.end() <= new_end]
+        base, new_end = max(start - 1, 0), start + len(new)
+        line_ends = _LINE_END.finditer(edited.slice(base, new_end + 1))
+        starts = [after for line_end in line_ends if (after := base + line_end.end()) <= new_end]
         first = max(self._starts.count_up_to(start - 1), 1)
         last = self._starts.count_up_to(end)
-        return Text(string, self._starts.splice(first, last, starts, new_end - end))
+        edited._starts = self._starts.splice(first, last, starts, new_end - end)
+        return edited
 
 
 def difference(old: str, new: str) -> tuple[int, int, str]:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Final
+from typing import Final, TypeVar
 
 from quantale.checker.declarations import Checked
 from quantale.checker.scope import Namespace
@@ -20,6 +19,9 @@ from quantale.workspace.imports import Import
 from quantale.workspace.modules import Module
 from quantale.workspace.outline import declared_names
 from quantale.workspace.program import ModuleProgram
+from quantale.workspace.scopes import FileScope
+
+V = TypeVar("V")
 
 _NOUNS: Final = {"value": "definition", "type": "type", "constructor": "constructor"}
 _MOST_IMPORTED_ERRORS_NOTED: Final = 5
@@ -65,33 +67,53 @@ class Placed:
     def documentation(self) -> str:
         return self.file.module.source.document.documentation(self.index)
 
+    def remember(self, compute: Callable[[Chunk, FileScope], V]) -> V:
+        """`compute(chunk, scope)`, kept until this text or an interface that it read changes."""
+        return self.file.module.remember(self.chunk, compute)
+
+
+@dataclass(slots=True)
+class Link:
+    """A module as its header and imports now stand, with its errors once they are known."""
+
+    module: Module
+    header: Header
+    imports: Sequence[Import] = ()
+    diagnostics: list[Diagnostic] | None = None
+    duplicates: dict[Chunk, Diagnostic] | None = None
+
 
 class CheckedFile:
-    """Valid until the next edit. `linked` has the views of all the files that are in reach."""
+    """Valid until the next edit. `links` has all the files that are in reach.
 
-    def __init__(
-        self,
-        module: Module,
-        header: Header,
-        imports: Sequence[Import],
-        linked: Mapping[str, CheckedFile],
-    ) -> None:
-        self.module = module
-        self.path = module.source.path
+    No link refers to a view, so an old view and its text are freed without the cycle collector.
+    """
+
+    def __init__(self, path: str, links: Mapping[str, Link]) -> None:
+        self._links = links
+        self._link = link = links[path]
+        self.path = path
+        self.module = module = link.module
         self.text = module.source.document.text
         self.scope = module.scope
         self.algebra = module.scope.algebra
         self.effect = module.scope.effect
         self.program = ModuleProgram(module)
-        self.linked = linked
         self._document = module.source.document
         self._outline = module.source.outline
-        self._header = header
-        self._imports = {found.chunk: found for found in imports}
+        self._header = link.header
+        self._imports = {found.chunk: found for found in link.imports}
+
+    @property
+    def linked(self) -> dict[str, CheckedFile]:
+        """This file, those that it imports however indirectly, and the prelude."""
+        return {path: CheckedFile(path, self._links) for path in self._links}
 
     def diagnostics(self) -> list[Diagnostic]:
         """In order, with offsets into the file. Queries are checked, not run."""
-        return list(self._diagnostics)
+        if self._link.diagnostics is None:
+            self._link.diagnostics = self._diagnose()
+        return list(self._link.diagnostics)
 
     def declarations(self) -> list[Placed]:
         return [self._at(index) for index in range(len(self._document.chunks))]
@@ -107,19 +129,19 @@ class CheckedFile:
         return self._at(index) if index >= 0 else None
 
     def queries(self) -> list[Placed]:
-        return [self._place(chunk) for chunk in self._outline.with_keyword(*QUERY_KEYWORDS)]
+        return [self.place(chunk) for chunk in self._outline.with_keyword(*QUERY_KEYWORDS)]
 
     def imports(self) -> list[tuple[Placed, str]]:
         """Each with the path that it names, whether or not there is such a file."""
-        return [
-            (self._place(each.chunk), each.path) for each in self._imports.values() if each.path
-        ]
+        return [(self.place(each.chunk), each.path) for each in self._imports.values() if each.path]
 
     def locate(self, name: Name, namespace: Namespace) -> Placed | None:
         """None for a built-in name."""
-        home = self.linked.get(name.module)
-        chunk = home._outline.first(namespace, name.text) if home else None
-        return home._place(chunk) if home and chunk else None
+        if name.module not in self._links:
+            return None
+        home = self if name.module == self.path else CheckedFile(name.module, self._links)
+        chunk = home._outline.first(namespace, name.text)
+        return home.place(chunk) if chunk else None
 
     def find(self, text: str, namespace: Namespace) -> Placed | None:
         """The declaration that a top-level name means in this file."""
@@ -144,36 +166,37 @@ class CheckedFile:
         """What is wrong with a declaration because of where it stands."""
         if chunk in self._imports:
             return self._import_error(self._imports[chunk])
-        return self._header.diagnostics.get(chunk) or self._duplicates.get(chunk)
+        return self._header.diagnostics.get(chunk) or self._duplicates().get(chunk)
 
-    @cached_property
-    def _diagnostics(self) -> list[Diagnostic]:
+    def place(self, chunk: Chunk) -> Placed:
+        return self._at(self._document.index_of(chunk))
+
+    def _diagnose(self) -> list[Diagnostic]:
         while self.module.unchecked:
             self.module.check_next()
         suspects = self.module.faulty.union(
-            self._header.diagnostics, self._imports, self._duplicates
+            self._header.diagnostics, self._imports, self._duplicates()
         )
         return [
             diagnostic.moved(placed.start)
-            for placed in map(self._place, sorted(suspects, key=by_rank))
+            for placed in map(self.place, sorted(suspects, key=by_rank))
             for diagnostic in sorted(placed.diagnostics, key=lambda each: each.primary.start)
         ]
 
-    @cached_property
     def _duplicates(self) -> dict[Chunk, Diagnostic]:
-        declarers = self._outline.declarers
-        rivals = {
-            chunk for space, text in self._outline.duplicated for chunk in declarers[space][text]
-        }
-        errors = {chunk: self._duplicate(chunk) for chunk in rivals if not chunk.diagnostic}
-        return {chunk: error for chunk, error in errors.items() if error}
+        if self._link.duplicates is None:
+            declarers, duplicated = self._outline.declarers, self._outline.duplicated
+            rivals = {chunk for space, text in duplicated for chunk in declarers[space][text]}
+            errors = {chunk: self._duplicate(chunk) for chunk in rivals if not chunk.diagnostic}
+            self._link.duplicates = {chunk: error for chunk, error in errors.items() if error}
+        return self._link.duplicates
 
     def _duplicate(self, chunk: Chunk) -> Diagnostic | None:
         seen = set()
         for namespace, name in declared_names(chunk.tree):
             first = self._outline.first(namespace, name.text) or chunk
             if first is not chunk or (namespace, name.text) in seen:
-                line = self._place(first).line
+                line = self.place(first).line
                 message = f"there is already a {_NOUNS[namespace]} `{name.text}`, on line {line}"
                 label = Label(name.start, name.end)
                 return Diagnostic("name", message, label, hint="rename or remove one of them")
@@ -183,7 +206,7 @@ class CheckedFile:
     def _import_error(self, found: Import) -> Diagnostic | None:
         if found.source is None:
             return found.problem
-        imported = self.linked[found.source.path]
+        imported = CheckedFile(found.source.path, self._links)
         errors = imported.diagnostics()
         if not errors:
             return None
@@ -199,6 +222,3 @@ class CheckedFile:
 
     def _at(self, index: int) -> Placed:
         return Placed(self, self._document.chunks[index], index, self._document.start(index))
-
-    def _place(self, chunk: Chunk) -> Placed:
-        return self._at(self._document.index_of(chunk))

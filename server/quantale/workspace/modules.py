@@ -14,7 +14,7 @@ from quantale.core.types import Name
 from quantale.grades.protocol import Algebra
 from quantale.grades.symbolic import with_variables
 from quantale.syntax import tree
-from quantale.syntax.diagnostics import Diagnostic, Label
+from quantale.syntax.diagnostics import Diagnostic, Label, internal_fault
 from quantale.syntax.document import Chunk
 from quantale.syntax.lexer import tokenize
 from quantale.workspace.cells import Graph, Result
@@ -62,6 +62,7 @@ class Module:
         self._checks: dict[Chunk, Result[Chunk, Any]] = {}
         self._queries: dict[Chunk, Result[Chunk, Any]] = {}
         self._definitions: dict[str, Result[str, Any]] = {}
+        self._remembered: dict[object, dict[Chunk, Result[Chunk, Any]]] = {}
         source.listeners.append(self._note)
 
     def checked(self, chunk: Chunk) -> Checked:
@@ -81,6 +82,11 @@ class Module:
         """Of a query that has no error."""
         return self._result(self._queries, chunk, self.lower_query, self._queries.pop)
 
+    def remember(self, chunk: Chunk, compute: Callable[[Chunk, FileScope], V]) -> V:
+        """`compute` is also the key, so it must not be made anew for each call."""
+        results = self._remembered.setdefault(compute, {})
+        return self._result(results, chunk, lambda key: compute(key, self.scope), results.pop)
+
     def check(self, chunk: Chunk) -> Checked:
         """Keeps nothing, so the declaration need not be in the file."""
         try:
@@ -90,7 +96,7 @@ class Module:
             if ambiguities := self.scope.ambiguities():
                 return _failed(_ambiguous(chunk, *ambiguities[0]))
         except Exception as error:
-            return _failed(internal_fault(error, chunk))
+            return _failed(internal_fault(error, chunk.keyword))
         if not checked.diagnostics:
             return checked if checked.fault else _CLEAN
         if unreadable := self.family.setting.unreadable:
@@ -111,7 +117,7 @@ class Module:
     def dispose(self) -> None:
         self.source.listeners.remove(self._note)
         self.scope.dispose()
-        for results in (self._checks, self._queries, self._definitions):
+        for results in (self._checks, self._queries, self._definitions, *self._remembered.values()):
             for result in results.values():
                 result.detach()
 
@@ -148,20 +154,11 @@ class Module:
         for chunk in update.change.removed:
             self.unchecked.pop(chunk, None)
             self.faulty.discard(chunk)
-            for results in (self._checks, self._queries):
+            for results in (self._checks, self._queries, *self._remembered.values()):
                 if chunk in results:
                     results.pop(chunk).detach()
         self.unchecked.update(dict.fromkeys(reversed(update.change.added)))
         self.scope.note(update)
-
-
-def internal_fault(error: Exception, chunk: Chunk) -> Diagnostic:
-    label = Label(0, len(chunk.keyword or ""))
-    if isinstance(error, RecursionError | MemoryError):
-        return Diagnostic("limit", "this declaration needs more memory than there is", label)
-    message = f"Quantale failed on this declaration: {type(error).__name__}: {error}"
-    hint = "this is a bug in Quantale, not in the program; other declarations are not affected"
-    return Diagnostic("internal", message.splitlines()[0], label, hint=hint)
 
 
 def _failed(diagnostic: Diagnostic) -> Checked:

@@ -14,12 +14,11 @@ from quantale.equivalence.reports import details, summary
 from quantale.equivalence.results import Answer, Bounds, Evaluated, Json, to_json
 from quantale.grades.extended import INFINITY, ZERO
 from quantale.syntax import tree
-from quantale.syntax.diagnostics import Diagnostic, Label
+from quantale.syntax.diagnostics import Diagnostic, Label, internal_fault
 from quantale.syntax.document import Chunk
 from quantale.syntax.literals import show_number
 from quantale.syntax.walk import descendants
 from quantale.workspace.files import CheckedFile, Placed
-from quantale.workspace.modules import internal_fault
 
 if TYPE_CHECKING:
     from quantale.equivalence.engine import Engine
@@ -110,7 +109,7 @@ class QueryRunner:
                 result = self._answer(placed.file, query, seconds, claims)
             diagnostic = _unmet(result, Label(0, len(placed.source)))
         except Exception as error:
-            diagnostic = internal_fault(error, placed.chunk)
+            diagnostic = internal_fault(error, placed.chunk.keyword)
             result = _unknown(placed.chunk.keyword, diagnostic.message)
         moved = diagnostic and diagnostic.moved(placed.start)
         return QueryResult(result, claim, moved, placed.start, placed.end, placed.line)

@@ -11,7 +11,7 @@ from quantale.checker.builtins import prelude_source
 from quantale.core.types import PRELUDE_MODULE
 from quantale.syntax.text import Text
 from quantale.workspace.cells import Graph
-from quantale.workspace.files import CheckedFile
+from quantale.workspace.files import CheckedFile, Link
 from quantale.workspace.headers import Header, Setting
 from quantale.workspace.imports import Preamble, read_preambles, unless_mismatched
 from quantale.workspace.modules import Family
@@ -78,9 +78,9 @@ class Workspace:
         if setting not in self._families:
             self._families[setting] = Family(setting, header.own_algebra(), self._graph)
         family = self._families[setting]
-        linked: dict[str, CheckedFile] = {}
-        linked[PRELUDE_MODULE] = CheckedFile(family.module(self._prelude), Header(), (), linked)
-        file = self._link(path, family, preambles, linked)
+        links = {PRELUDE_MODULE: Link(family.module(self._prelude), Header())}
+        self._link(path, family, preambles, links)
+        file = CheckedFile(path, links)
         self._graph.settle()
         named = [found.path for each in preambles.values() for found in each.imports if found.path]
         before, self._roots[path] = self._roots.get(path), (setting, frozenset((path, *named)))
@@ -113,10 +113,10 @@ class Workspace:
         path: str,
         family: Family,
         preambles: dict[str, Preamble],
-        linked: dict[str, CheckedFile],
-    ) -> CheckedFile:
-        if path in linked:
-            return linked[path]
+        links: dict[str, Link],
+    ) -> Link:
+        if path in links:
+            return links[path]
         imports = [
             unless_mismatched(found, preambles[found.source.path].header, family.setting)
             if found.source
@@ -124,14 +124,14 @@ class Workspace:
             for found in preambles[path].imports
         ]
         scopes = [
-            self._link(found.source.path, family, preambles, linked).scope
+            self._link(found.source.path, family, preambles, links).module.scope
             for found in imports
             if found.source
         ]
         module = family.module(self._sources[path])
         module.scope.link(tuple(dict.fromkeys(scopes)), len(scopes) < len(imports))
-        linked[path] = CheckedFile(module, preambles[path].header, imports, linked)
-        return linked[path]
+        links[path] = Link(module, preambles[path].header, imports)
+        return links[path]
 
     def _collect(self) -> None:
         """Forgets what no file that has been asked for reaches any more."""

@@ -46,3 +46,31 @@ def _clean(queries):
         others = [each for each in placed.diagnostics if each.code != "grade"]
         assert not others, f"{placed.source}: {others[0].message}"
     return queries
+
+
+class Buffer:
+    """An open file, edited by naming the text to replace."""
+
+    def __init__(self, source, path="untitled:test", workspace=None):
+        self.path = str(path)
+        self.workspace = workspace or Workspace()
+        self.workspace.open(self.path, source)
+        self.workspace.file(self.path)
+
+    @property
+    def file(self):
+        return self.workspace.file(self.path)
+
+    @property
+    def codes(self):
+        return [diagnostic.code for diagnostic in self.file.diagnostics()]
+
+    @property
+    def messages(self):
+        return [diagnostic.message for diagnostic in self.file.diagnostics()]
+
+    def replace(self, old, new):
+        """The first occurrence. Returns the codes of the diagnostics afterwards."""
+        start = self.workspace.text(self.path).string.index(old)
+        self.workspace.edit(self.path, start, start + len(old), new)
+        return self.codes

@@ -58,6 +58,12 @@ def test_an_edit_replaces_only_the_declaration_that_it_touches():
     assert document.replace(0, 0, "-- moved\n\n") == ([], [])
 
 
+def test_stray_text_joins_a_declaration_that_is_put_before_it():
+    document = Document("\n\n+ 2\neval 3")
+    document.replace(0, 0, "eval 1")
+    assert [chunk.source for chunk in document.chunks] == ["eval 1\n\n+ 2", "eval 3"]
+
+
 def test_order_survives_many_insertions_at_one_place():
     document = Document("eval 0\neval 1\neval 2\n")
     for count in range(200):

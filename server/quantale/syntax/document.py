@@ -62,7 +62,6 @@ class Document:
         self.text = Text("")
         self.chunks: list[Chunk] = []
         self._starts = Offsets()
-        self._refused = False
         self.replace(0, 0, string)
 
     def start(self, index: int) -> int:
@@ -97,9 +96,10 @@ class Document:
         before = self._starts.count_up_to(old.line_start(old.line_of(start)) - 1)
         first = max(before - 1, 0)
         last = self._starts.count_up_to(old.line_start(old.line_of(end) + 1) - 1)
-        if self._refused:
-            before, first, last, self._refused = 0, 0, 1, False
-        base = self.start(first) if before else 0
+        # Text with no keyword joins any declaration that is put before it.
+        if not last and self.chunks and self.chunks[0].keyword is None:
+            last = 1
+        base = self.start(first) if first else 0
         limit = self.start(last) + growth if last < len(self.chunks) else self.text.length
         stretch = self.text.slice(base, limit)
         spans = split(stretch)
@@ -113,7 +113,7 @@ class Document:
         """Stands one error in for the whole file, until the next edit."""
         chunk = Chunk("", None, Parsed(Unreadable(0, 0, None, None), diagnostic))
         change = Change(self.chunks, [chunk])
-        self.chunks, self._starts, self._refused = [chunk], Offsets([0], [[0]]), True
+        self.chunks, self._starts = [chunk], Offsets([0], [[0]])
         return change
 
     def _place(self, first: int, last: int, chunks: list[Chunk]) -> None:

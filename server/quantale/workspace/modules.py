@@ -117,9 +117,9 @@ class Module:
     def dispose(self) -> None:
         self.source.listeners.remove(self._note)
         self.scope.dispose()
-        for results in (self._checks, self._queries, self._definitions, *self._remembered.values()):
-            for result in results.values():
-                result.detach()
+        for result in self._definitions.values():
+            result.detach()
+        self._forget(self.source.document.chunks)
 
     def _result(
         self,
@@ -151,14 +151,17 @@ class Module:
         self.unchecked[chunk] = None
 
     def _note(self, update: Update) -> None:
-        for chunk in update.change.removed:
+        self._forget(update.change.removed)
+        self.unchecked.update(dict.fromkeys(reversed(update.change.added)))
+        self.scope.note(update)
+
+    def _forget(self, chunks: list[Chunk]) -> None:
+        for chunk in chunks:
             self.unchecked.pop(chunk, None)
             self.faulty.discard(chunk)
             for results in (self._checks, self._queries, *self._remembered.values()):
                 if chunk in results:
                     results.pop(chunk).detach()
-        self.unchecked.update(dict.fromkeys(reversed(update.change.added)))
-        self.scope.note(update)
 
 
 def _failed(diagnostic: Diagnostic) -> Checked:

@@ -132,8 +132,18 @@ class FileScope:
         keys = [(asked, text) for space, text in update.touched for asked in _QUESTIONS[space]]
         keys += [("names", namespace) for namespace in update.resized]
         self._graph.invalidate([self._cells[key] for key in keys if key in self._cells])
-        if len(self._cells) > self._sweep_at:
-            self._sweep()
+
+    def sweep(self) -> None:
+        """Now and then forgets the answers that nothing reads, as for half-typed names."""
+        if len(self._cells) <= self._sweep_at:
+            return
+        types = self._outline.declarers["type"]
+        for (question, text), cell in list(self._cells.items()):
+            # The engine's caches know a data type by its identity.
+            if cell.fresh and not cell.readers and not (question == "data" and text in types):
+                cell.detach()
+                del self._cells[question, text]
+        self._sweep_at = 2 * len(self._cells) + _FEWEST_WORTH_SWEEPING
 
     def dispose(self) -> None:
         for cell in self._cells.values():
@@ -236,16 +246,6 @@ class FileScope:
             return compute(node, self)
         except Exception:
             return fallback
-
-    def _sweep(self) -> None:
-        """Forgets the answers that nothing reads, such as those for half-typed names."""
-        types = self._outline.declarers["type"]
-        for (question, text), cell in list(self._cells.items()):
-            # The engine's caches know a data type by its identity.
-            if cell.fresh and not cell.readers and not (question == "data" and text in types):
-                cell.detach()
-                del self._cells[question, text]
-        self._sweep_at = 2 * len(self._cells) + _FEWEST_WORTH_SWEEPING
 
 
 def _unreadable_data(name: Name) -> DataType:

@@ -82,6 +82,8 @@ class Workspace:
         self._link(path, family, preambles, links)
         file = CheckedFile(path, links)
         self._graph.settle()
+        for link in links.values():
+            link.module.scope.sweep()
         named = [found.path for each in preambles.values() for found in each.imports if found.path]
         before, self._roots[path] = self._roots.get(path), (setting, frozenset((path, *named)))
         if before not in (None, self._roots[path]):

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 
 from quantale.checker.coverage import check_coverage
 from quantale.checker.grade_solver import Constraint, GradeMeta, is_unknown
-from quantale.checker.grading import Grading
+from quantale.checker.grading import Grading, Probing
 from quantale.checker.inference import Inference
 from quantale.checker.interfaces import read_alias, read_data
 from quantale.checker.limits import TypeTooLargeError
@@ -50,20 +51,31 @@ class Analysis:
                 check_coverage(inference)
             self.grading.declaration(self.declaration)
         except (GradeError, TypeTooLargeError) as error:
+            self.grading.excesses.clear()
             # Unknown grades are variables too, and may be all that made a polynomial large.
             if isinstance(error, TypeTooLargeError) or not inference.annotations.broken:
                 self.report.error("limit", str(error), self._head())
         return self
 
+    def trace(self, probing: Probing | None = None) -> Grading:
+        """Grades the declaration again, keeping every step. May raise GradeError."""
+        grading = Grading(self.inference, probing, traces=True)
+        grading.declaration(self.declaration)
+        return grading
+
+    @cached_property
+    def traced(self) -> Grading:
+        return self.trace()
+
     @property
-    def is_well_graded(self) -> bool:
-        return not self.violations and not self.grading.excesses
+    def grade_faults(self) -> int:
+        return len(self.violations) + len(self.grading.excesses)
 
     @property
     def is_clean(self) -> bool:
         """Whether there is nothing to report."""
         return (
-            self.is_well_graded
+            not self.grade_faults
             and not self.report.diagnostics
             and not self.inference.holes
             and not self.inference.annotations.holes
@@ -89,6 +101,7 @@ class Analysis:
     def _definition(self, definition: tree.Definition) -> None:
         inference = self.inference
         signature = self.signature = inference.annotations.signature(definition)
+        inference.signatures[signature.name.text] = signature
         inference.references[definition.name] = TopLevel("value", signature.name)
         rest = inference.types[definition.name] = signature.type
         for parameter in definition.parameters:

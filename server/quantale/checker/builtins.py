@@ -25,8 +25,11 @@ SUM_DATA: Final = DataType(
 )
 
 BUILTIN_TYPES: Final[Mapping[str, TypeSymbol]] = {
-    text: TypeSymbol(Name(BUILTIN_MODULE, text), (), expansion)
-    for text, expansion in dict(Int=INT, Real=REAL, Unit=UNIT, Void=VOID, Bool=BOOL).items()
+    name.text: TypeSymbol(name, (), expansion)
+    for name, expansion in [
+        *[(Name(BUILTIN_MODULE, number.name), number) for number in (INT, REAL)],
+        *[(data.name, data) for data in (UNIT, VOID, BOOL)],
+    ]
 }
 
 BUILTIN_CONSTRUCTORS: Final[Mapping[str, DataType]] = {

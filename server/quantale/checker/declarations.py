@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.diagnosis import diagnose, fault_of
+from quantale.checker.diagnosis import diagnose, fault_among, fault_of
 from quantale.checker.inertness import Inertness
+from quantale.checker.limits import TypeTooLargeError
 from quantale.checker.lowering import Lowering
 from quantale.checker.scope import Scope, Signature
 from quantale.core.program import Definition, Fault
@@ -24,7 +25,7 @@ class Checked(NamedTuple):
 def check(declaration: tree.Declaration, source: str, scope: Scope) -> Checked:
     analysis = Analysis(declaration, scope, source).run()
     diagnostics = () if analysis.is_clean else tuple(diagnose(analysis))
-    return Checked(diagnostics, fault_of(analysis))
+    return Checked(diagnostics, fault_among(diagnostics, analysis.report.taint))
 
 
 def lower_definition(definition: tree.Definition, scope: Scope) -> Definition:
@@ -33,7 +34,10 @@ def lower_definition(definition: tree.Definition, scope: Scope) -> Definition:
     assert signature is not None
     if fault is None or fault.only_grades:
         lowering = Lowering(analysis.inference)
-        body = lowering.function(signature.type, definition.parameters, definition.body)
+        try:
+            body = lowering.function(signature.type, definition.parameters, definition.body)
+        except TypeTooLargeError as error:
+            fault = error.fault
     variables = signature.type_variables, signature.grade_variables
     return Definition(signature.name, *variables, signature.type, body, fault)
 

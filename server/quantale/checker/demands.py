@@ -75,8 +75,9 @@ Usage: TypeAlias = dict[Local, Demand]
 class Usages:
     """Arithmetic on usages. It uses up its operands, and moves the smaller into the larger."""
 
-    def __init__(self, algebra: SymbolicAlgebra) -> None:
+    def __init__(self, algebra: SymbolicAlgebra, traces: bool) -> None:
         self.algebra = algebra
+        self.traces = traces
         # `0 <= 1` gives `0 = 0 * g <= 1 * g` for every `g`.
         self.zero_is_bottom = algebra.leq(algebra.zero, algebra.one)
 
@@ -114,7 +115,7 @@ class Usages:
 
     def scale(self, scaling: Scaling, usage: Usage) -> Usage:
         multiply, factor = self.algebra.multiply, scaling.factor
-        if factor != self.algebra.one:
+        if self.traces or factor != self.algebra.one:
             for local, demand in usage.items():
                 usage[local] = Scaled(multiply(factor, demand.grade), scaling, demand)
         return usage

@@ -56,6 +56,8 @@ class Constraint(NamedTuple):
     needed: Grade
     offered: Grade
     site: Site
+    exact: bool
+    """Whether it is one half of an equation."""
 
 
 def is_unknown(grade: Grade, algebra: SymbolicAlgebra) -> bool:
@@ -88,6 +90,8 @@ class GradeSolver:
 
     def fresh(self, origin: tree.Node, variable: str | None = None) -> GradeMeta:
         meta = GradeMeta(origin, variable)
+        if self.algebra.zero == self.algebra.one:
+            meta.solution = self.algebra.one  # Then there is no other grade.
         self.metas.append(meta)
         return meta
 
@@ -121,14 +125,15 @@ class GradeSolver:
             if eager and type(other) is not Compound:
                 meta.solution = other
                 return
-        self.constraints.append(Constraint(needed, offered, site))
+        self.constraints.append(Constraint(needed, offered, site, exactly))
         if exactly:
-            self.constraints.append(Constraint(offered, needed, site))
+            self.constraints.append(Constraint(offered, needed, site, exactly))
 
     def solve(self) -> None:
         """Choose a grade for every meta that a known grade bounds, directly or through others."""
         if not self.metas:
             return
+        self._solve_tuples()
         watchers: dict[GradeMeta, list[Constraint]] = {}
         for constraint in self.constraints:
             for meta in waiting_for(constraint.needed) + waiting_for(constraint.offered):
@@ -141,6 +146,18 @@ class GradeSolver:
                 meta.solution = self._choose(meta)
                 self._spread(watchers[meta], watchers, ready)
 
+    def _solve_tuples(self) -> None:
+        """In a product, the `r` of `!(r, high)` stands alone in its own factor."""
+        factors = self.algebra.factors()
+        for needed, offered, _, _ in self.constraints if len(factors) > 1 else ():
+            for compound, other in ((offered, needed), (needed, offered)):
+                if type(compound) is Compound and (known := self.value(other)) is not None:
+                    parts = self.algebra.split(compound.template)
+                    for factor, part in zip(factors, parts, strict=True):
+                        meta = follow(compound.arguments.get(factor.as_variable(part) or ""))
+                        if type(meta) is GradeMeta:
+                            meta.solution = known
+
     def _spread(
         self,
         constraints: list[Constraint],
@@ -149,7 +166,7 @@ class GradeSolver:
     ) -> None:
         """Pass the known side of each constraint to the metas that it bounds, nearest first."""
         pending: deque[tuple[Grade, Grade, bool]] = deque()
-        for needed, offered, _ in constraints:
+        for needed, offered, _, _ in constraints:
             pending += [(needed, self.value(offered), True), (offered, self.value(needed), False)]
         while pending:
             meta, bound, above = pending.popleft()
@@ -158,7 +175,7 @@ class GradeSolver:
                 continue
             meta.bounds[bound, above] = None
             ready.append(meta)
-            for needed, offered, _ in watchers[meta]:
+            for needed, offered, _, _ in watchers[meta]:
                 if follow(offered if above else needed) is meta:
                     pending.append((needed if above else offered, bound, above))
 
@@ -187,5 +204,8 @@ class GradeSolver:
 
     def violations(self) -> list[Constraint]:
         """The comparisons that fail, with their grades worked out. Call it after `give_up`."""
-        solved = [Constraint(self.value(a), self.value(b), at) for a, b, at in self.constraints]
+        solved = [
+            Constraint(self.value(a), self.value(b), site, exact)
+            for a, b, site, exact in self.constraints
+        ]
         return [c for c in solved if not self.algebra.leq(c.needed, c.offered)]

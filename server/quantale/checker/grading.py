@@ -23,6 +23,8 @@ from quantale.grades.protocol import Grade
 from quantale.syntax import tree
 
 _COMPARISONS: Final = frozenset({"==", "!=", "<", "<=", ">", ">="})
+# Equal to `ONE`, but another object, so that a trace has a step at which to explain it.
+_ROUNDED: Final = Fraction(1)
 
 
 class Excess(NamedTuple):
@@ -44,16 +46,21 @@ class Probing(NamedTuple):
 
 
 class Grading:
-    def __init__(self, inference: Inference, probing: Probing | None = None) -> None:
+    def __init__(
+        self, inference: Inference, probing: Probing | None = None, *, traces: bool = False
+    ) -> None:
+        """With `traces`, a demand also records the scalings that do not change it."""
         self.inference = inference
         self.algebra = inference.algebra
-        self.usages = Usages(self.algebra)
+        self.usages = Usages(self.algebra, traces)
         self.inertness = Inertness(inference)
         self.demands: dict[Local, Demand] = {}
         """Of each variable that is used, over its whole scope."""
         self.allowances: dict[Local, Grade] = {}
-        self.scalings: dict[tree.Node, Scaling] = {}
-        """By the term that is scaled, if it mentions a variable."""
+        self.matches: dict[tree.Pattern, tree.Let | tree.Case] = {}
+        """The term that each whole pattern belongs to, unless it is a parameter."""
+        self.leaves: dict[tree.Pattern, Grade] = {}
+        """The demand of each variable, `_` and number, and of each box that a match opens."""
         self.excesses: list[Excess] = []
         self.asked_of_unknowns: list[tuple[Grade, Grade]] = []
         """For each box of unknown grade that is opened: what is asked of it, and that grade."""
@@ -104,23 +111,26 @@ class Grading:
     def demand(self, pattern: tree.Pattern, usage: Usage, whole: tree.Pattern) -> Grade:
         """Takes the pattern's variables out of `usage`."""
         algebra = self.algebra
-        if isinstance(pattern, tree.VariablePattern):
+        if type(pattern) is tree.VariablePattern:
             local = self.inference.references[pattern]
-            assert isinstance(local, Local)
-            if local not in usage:
-                return algebra.zero
-            demand = self.demands[local] = usage.pop(local)
-            return demand.grade
-        if isinstance(pattern, tree.WildcardPattern):
-            return algebra.zero
-        if isinstance(pattern, tree.NumberPattern):
-            return algebra.slope(INFINITY)
-        if isinstance(pattern, tree.BoxPattern):
-            return self._openings(pattern, self.demand(pattern.content, usage, whole), whole)
-        grades = [self.demand(part, usage, whole) for part in subpatterns(pattern)]
-        grade = algebra.one if is_test(pattern) else grades.pop()
-        for other in grades:
-            grade = algebra.join(grade, other)
+            assert type(local) is Local
+            grade = algebra.zero
+            if local in usage:
+                demand = self.demands[local] = usage.pop(local)
+                grade = demand.grade
+        elif type(pattern) is tree.WildcardPattern:
+            grade = algebra.zero
+        elif type(pattern) is tree.NumberPattern:
+            grade = algebra.slope(INFINITY)
+        elif type(pattern) is tree.BoxPattern:
+            grade = self._openings(pattern, self.demand(pattern.content, usage, whole), whole)
+        else:
+            grades = [self.demand(part, usage, whole) for part in subpatterns(pattern)]
+            grade = algebra.one if is_test(pattern) else grades.pop()
+            for other in grades:
+                grade = algebra.join(grade, other)
+            return grade
+        self.leaves[pattern] = grade
         return grade
 
     def _openings(self, pattern: tree.BoxPattern, demand: Grade, whole: tree.Pattern) -> Grade:
@@ -201,7 +211,7 @@ class Grading:
             computation = self.inertness.computation_in(inner)
             if computation is not None or kind == "let":
                 factor = algebra.join(asked, algebra.one)
-        scaling = self.scalings[inner] = Scaling(kind, outer, inner, asked, factor, computation)
+        scaling = Scaling(kind, outer, inner, asked, factor, computation)
         return self.usages.scale(scaling, usage)
 
     def _nothing(self, term: tree.Term) -> Usage:
@@ -266,17 +276,17 @@ class Grading:
         if constant is None:
             return INFINITY
         if operator == "*":
-            return Fraction(abs(constant))
+            return abs(Fraction(constant))
         if not real:
-            return ONE
-        return 1 / Fraction(abs(constant)) if constant else ZERO
+            return _ROUNDED
+        return 1 / abs(Fraction(constant)) if constant else ZERO
 
     def _let(self, term: tree.Let) -> Usage:
         pattern = term.pattern
         while isinstance(pattern, tree.AnnotatedPattern):
             pattern = pattern.pattern
         plain = isinstance(pattern, (tree.VariablePattern, tree.WildcardPattern))
-        demand, body = self._arm(term.pattern, term.body)
+        demand, body = self._arm(term, term.pattern, term.body)
         bound = self._scaled("let" if plain else "match", term, term.bound, demand)
         return self.usages.add(bound, body)
 
@@ -291,13 +301,16 @@ class Grading:
         demands: list[Grade] = []
         branches: list[tuple[tree.Node, Usage]] = []
         for arm in term.arms:
-            demand, usage = self._arm(arm.pattern, arm.body)
+            demand, usage = self._arm(term, arm.pattern, arm.body)
             demands.append(demand)
             branches.append((arm.body, usage))
         scrutinee = self._scaled("match", term, term.scrutinee, reduce(self.algebra.join, demands))
         return self.usages.add(scrutinee, self.usages.join(branches))
 
-    def _arm(self, pattern: tree.Pattern, body: tree.Term) -> tuple[Grade, Usage]:
+    def _arm(
+        self, match: tree.Let | tree.Case, pattern: tree.Pattern, body: tree.Term
+    ) -> tuple[Grade, Usage]:
+        self.matches[pattern] = match
         holes = self._holes
         usage = self.usage(body)
         first = len(self.excesses)

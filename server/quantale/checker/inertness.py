@@ -2,10 +2,23 @@
 
 from __future__ import annotations
 
+from typing import Final, get_args
+
 from quantale.checker.inference import Inference
 from quantale.checker.term_types import spine
 from quantale.syntax import tree
 from quantale.syntax.walk import children
+
+_NEVER_RUN: Final = (tree.Lambda, tree.LazyPair, *get_args(tree.Pattern), *get_args(tree.Type))
+
+
+def is_effect(node: tree.Node) -> bool:
+    flips = isinstance(node, tree.Prefix) and node.operator == "flip"
+    return flips or isinstance(node, tree.Choose)
+
+
+def _runs(node: tree.Node) -> bool:
+    return is_effect(node) or (isinstance(node, tree.Prefix) and node.operator in ("fst", "snd"))
 
 
 class Inertness:
@@ -38,13 +51,11 @@ class Inertness:
             if instance is None or instance.signature.parameter_count or self.trusts_names:
                 return None
             return None if inference.scope.is_inert(instance.signature.name) else term
-        elif isinstance(term, tree.Prefix) and term.operator in ("fst", "snd", "flip"):
-            return term
-        elif isinstance(term, tree.Operation) and inference.arities.get(term, 2) < 2:
-            return term
-        elif isinstance(term, (tree.Lambda, tree.LazyPair, tree.Pattern, tree.Type)):
+        elif isinstance(term, _NEVER_RUN):
             return None
-        elif isinstance(term, tree.Choose):
+        elif _runs(term) or (
+            isinstance(term, tree.Operation) and inference.arities.get(term, 2) < 2
+        ):
             return term
         else:
             parts = children(term)

@@ -127,7 +127,7 @@ class Inference:
         """The type inside a `fold` of type `whole`."""
         whole = resolve(whole)
         if type(whole) is Mu:
-            return unroll(whole)
+            return self._within_limit(unroll(whole), node)
         if type(whole) is Meta and whole.kind is Kind.ANY:
             self.unrollings.append(Unrolling(node, whole, self.unifier.fresh(), folds))
             return self.unrollings[-1].content
@@ -141,6 +141,14 @@ class Inference:
                 else None,
             )
         return UNKNOWN
+
+    def _within_limit(self, type_: Type, node: tree.Node) -> Type:
+        try:
+            self.shown_types().of(type_)
+        except TypeTooLargeError as error:
+            self.report.error("limit", str(error), node)
+            return UNKNOWN
+        return type_
 
     # Names
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from quantale.core.program import Fault
+
 MAX_TYPE_SIZE: Final = 20_000
 """Nodes in one type, with aliases and inferred parts written out."""
 
@@ -20,3 +22,4 @@ class TypeTooLargeError(Exception):
             f"this type has more than {MAX_TYPE_SIZE:,} parts when it is written out, "
             "which is the limit"
         )
+        self.fault = Fault(str(self), only_grades=False)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from quantale.checker.builtins import BUILTIN_TYPES
 from quantale.checker.report import counted, replacing, surrounding
 from quantale.checker.targets import Local
 from quantale.checker.unification import Kind, Meta, resolve
@@ -50,7 +51,8 @@ def report_wrong_form(inference: Inference, term: tree.Term, expected: Type, for
     if inference.report.malformed:
         return
     expected = resolve(expected)
-    hint, fixes = None, []
+    hint: str | None = None
+    fixes: list[Fix] = []
     if type(expected) is Box:
         hint, fixes = _boxing_advice(term)
     elif type(expected) is Mu:
@@ -131,12 +133,25 @@ def _advice(
         return _FOLD_HINT, []
     for side in (expected, actual):
         if type(side) is Variable:
-            return f"`{side.name}` is a type variable, so this must work for every type", []
+            return _variable_advice(inference, side.name)
     if type(actual) is Data and type(expected) is Data:
         left, right = actual.name, expected.name
         if left != right and left.text == right.text:
             return f"these are two types named `{left.text}`; one shadows the other", []
     return None, []
+
+
+def _variable_advice(inference: Inference, name: str) -> tuple[str, list[Fix]]:
+    meant = name[0].upper() + name[1:]
+    parameter = inference.annotations.type_variables.get(name)
+    if len(name) == 1 or not (inference.scope.type(meant) or meant in BUILTIN_TYPES):
+        return f"`{name}` is a type variable, so this must work for every type", []
+    mentions = [node for node, target in inference.references.items() if target is parameter]
+    edits = tuple(replacing(node, meant) for node in mentions)
+    return (
+        f"`{name}` is a type variable, since it has no capital; did you mean `{meant}`?",
+        [Fix(f"change `{name}` to `{meant}`", edits, preferred=True)],
+    )
 
 
 def _boxing_advice(node: tree.Node) -> tuple[str, list[Fix]]:

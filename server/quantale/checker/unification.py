@@ -10,6 +10,7 @@ from quantale.checker.limits import MAX_TYPE_SIZE, TypeTooLargeError
 from quantale.checker.scope import UNKNOWN, UNKNOWN_NAME
 from quantale.core.operations import parts_of, same_head, with_parts
 from quantale.core.types import BOOL, INT, Bound, Box, Data, Function, Mu, Numeric, Type
+from quantale.grades.protocol import GradeError
 from quantale.syntax import tree
 
 
@@ -140,6 +141,13 @@ class Solution:
     def of(self, type_: Type) -> Type:
         """Raises TypeTooLargeError, so that nothing later meets a type that it cannot walk."""
         return self._sized(type_)[0]
+
+    def shown(self, type_: Type) -> Type:
+        """For display, where a type past the limit is unknown."""
+        try:
+            return self.of(type_)
+        except (TypeTooLargeError, GradeError):
+            return UNKNOWN
 
     def _sized(self, type_: Type) -> tuple[Type, int, Type]:
         type_ = resolve(type_)

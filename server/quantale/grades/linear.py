@@ -34,7 +34,8 @@ class Linear(Affine):
             fault = "is used"
         else:
             allowance = "needs exactly 1 use"
-            fault = "is never used" if violation.needed == 0 else "may be used twice, or not at all"
+            fault = "may be dropped" if violation.skipped else "may be used more than once"
+            fault = "is never used" if violation.needed == 0 else fault
         return Explanation(
             f"{violation.subject} {fault}, but {violation.holder} {allowance}", allowance
         )

@@ -16,6 +16,8 @@ _FLOWS: Final = {
     "direct": "flows directly to a result that {} can see",
     "branch": "decides a branch that {} can see",
     "termination": "may decide whether the program terminates, which {} can see",
+    "effect": "is used together with an effect, which {} can see",
+    "binding": "is bound by a `let`, which counts as a use that {} can see",
 }
 
 
@@ -81,7 +83,7 @@ class Security(SingleAlgebra[str]):
             f"{violation.subject} is {violation.allowed}, and {flow}",
             f"is {violation.allowed}",
             use="read here",
-            floor=f"this call might not return, and {observer} could see that",
+            floor=f"and {observer} could see that",
             branch=f"{observer} can see which branch is taken",
             observable=True,
             observer=observer,

@@ -45,7 +45,7 @@ class Sensitivity(Amounts):
             f"{fault}, but {violation.holder} allows {self.show(violation.allowed)}",
             allowance,
             use="the result depends on it here",
-            floor="this might not return, so it counts with a slope of at least 1",
+            floor="so what it uses counts with a slope of at least 1",
             branch="to branch on a value takes a slope of at least 1",
             observable=True,
         )

@@ -7,8 +7,9 @@ from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 G = TypeVar("G")
 
-# How a use is reached: as data, as a value that is branched on, or in a call that might not return.
-Route: TypeAlias = Literal["direct", "branch", "termination"]
+# How a use is reached: as data, as a value that is branched on, in a call that might not return,
+# beside an effect, or in what a `let` binds.
+Route: TypeAlias = Literal["direct", "branch", "termination", "effect", "binding"]
 
 
 class Headings(NamedTuple):
@@ -30,6 +31,8 @@ class Violation(Generic[G]):
     boxed: bool = True
     """False for a plain parameter."""
     route: Route = "direct"
+    skipped: bool = False
+    """Whether some path through the program drops it."""
 
     @property
     def holder(self) -> str:
@@ -44,8 +47,8 @@ class Explanation:
     allowance: str
     """For the box or parameter."""
     use: str = "used here"
-    floor: str = "this runs even if its result is not used, so it counts at least once"
-    """For a computation whose grade was joined with 1."""
+    floor: str = "so what it uses counts at least once"
+    """Follows "this call might not return, ", where a grade was joined with 1."""
     branch: str = "to branch on a value is to use it"
     observable: bool = False
     """Whether two runs could exhibit the fault."""

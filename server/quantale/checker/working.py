@@ -1,0 +1,197 @@
+"""How a variable's demand arose: its uses, what multiplied them, and the sum."""
+
+from __future__ import annotations
+
+from typing import Final, NamedTuple
+
+from quantale.checker.demands import Absent, Added, Demand, Joined, Scaled, Scaling, Use
+from quantale.checker.grading import Grading, is_test, subpatterns
+from quantale.checker.inertness import is_effect
+from quantale.checker.targets import Local
+from quantale.grades.protocol import Grade
+from quantale.grades.symbolic import SymbolicAlgebra
+from quantale.grades.words import Route
+from quantale.syntax import tree
+
+_LONGEST_SUM: Final = 8
+_DEEPEST_SUM: Final = 5
+_JOIN, _SUM, _PRODUCT = range(3)
+
+
+class Path(NamedTuple):
+    """The scalings around a use, innermost first, with the product of their factors."""
+
+    scaling: Scaling
+    outer: Path | None
+    grade: Grade
+
+
+class Occurrence(NamedTuple):
+    node: tree.Node
+    path: Path | None
+    grade: Grade
+    """What this use alone asks for."""
+
+
+class Working:
+    """A demand of a traced grading, taken apart."""
+
+    def __init__(self, demand: Demand | None, algebra: SymbolicAlgebra) -> None:
+        self.uses: list[Occurrence] = []
+        self.scalings: list[Scaling] = []
+        self.absences: list[tree.Node] = []
+        self.has_branches = False
+        pending: list[tuple[Demand, Path | None]] = [(demand, None)] if demand else []
+        while pending:
+            demand, path = pending.pop()
+            grade = path.grade if path else algebra.one
+            if isinstance(demand, Use):
+                self.uses.append(Occurrence(demand.node, path, grade))
+            elif isinstance(demand, Absent):
+                self.absences.append(demand.branch)
+            elif isinstance(demand, Scaled):
+                self.scalings.append(demand.scaling)
+                inside = algebra.multiply(grade, demand.scaling.factor)
+                pending.append((demand.inner, Path(demand.scaling, path, inside)))
+            elif isinstance(demand, (Added, Joined)):
+                self.has_branches |= isinstance(demand, Joined)
+                pending += [(demand.right, path), (demand.left, path)]
+        self.uses.sort(key=lambda use: use.node.start)
+
+
+def scalings_around(use: Occurrence) -> list[Scaling]:
+    """Innermost first."""
+    found, path = [], use.path
+    while path is not None:
+        found.append(path.scaling)
+        path = path.outer
+    return found
+
+
+def _whole_patterns(match: tree.Node) -> list[tree.Pattern]:
+    if isinstance(match, tree.Case):
+        return [arm.pattern for arm in match.arms]
+    return [match.pattern] if isinstance(match, tree.Let) else []
+
+
+def _patterns_of(match: tree.Node) -> list[tree.Pattern]:
+    """Every pattern and part of a pattern of a `let` or `case`."""
+    found = _whole_patterns(match)
+    for pattern in found:
+        found += subpatterns(pattern)
+    return found
+
+
+def leaves_of(match: tree.Node, grading: Grading) -> list[tuple[tree.Pattern, Grade]]:
+    """The variables, numbers and boxes that a match's demand is the join of, with their own."""
+    found, pending = [], _whole_patterns(match)[::-1]
+    while pending:
+        pattern = pending.pop()
+        if pattern in grading.leaves:
+            found.append((pattern, grading.leaves[pattern]))
+        else:
+            pending += reversed(subpatterns(pattern))
+    return found
+
+
+def branches(scaling: Scaling) -> bool:
+    """Whether the term that is scaled decides which way the program goes."""
+    if scaling.kind != "match":
+        return False
+    return isinstance(scaling.outer, (tree.If, tree.Operation)) or any(
+        is_test(pattern) or isinstance(pattern, tree.NumberPattern)
+        for pattern in _patterns_of(scaling.outer)
+    )
+
+
+class Flow(NamedTuple):
+    """How a use comes to ask too much: by way of these later uses, to what is at fault."""
+
+    route: Route
+    through: tuple[tree.Node, ...] = ()
+    culprit: Scaling | None = None
+
+
+def flow_of(working: Working, allowed: Grade, grading: Grading) -> Flow:
+    """Of the first use that is too much by itself, followed through the variables that hold it."""
+    algebra = grading.algebra
+    through: list[tree.Node] = []
+    use = _first_too_much(working, allowed, algebra)
+    while use is not None:
+        scalings = scalings_around(use)
+        for scaling in scalings:
+            if scaling.factor != scaling.asked and algebra.leq(scaling.asked, allowed):
+                return Flow(_floor_route(scaling), tuple(through), scaling)
+        for scaling in scalings:
+            if branches(scaling):
+                return Flow("branch", tuple(through), scaling)
+        holders = [
+            grading.inference.references.get(p) for s in scalings for p in _patterns_of(s.outer)
+        ]
+        demands = [grading.demands.get(each) for each in holders if isinstance(each, Local)]
+        later = [_first_too_much(Working(demand, algebra), allowed, algebra) for demand in demands]
+        use = next((each for each in later if each is not None), None)
+        through += [use.node] if use else []
+    return Flow("direct", tuple(through))
+
+
+def _first_too_much(
+    working: Working, allowed: Grade, algebra: SymbolicAlgebra
+) -> Occurrence | None:
+    return next((use for use in working.uses if not algebra.leq(use.grade, allowed)), None)
+
+
+def _floor_route(scaling: Scaling) -> Route:
+    if scaling.computation is None:
+        return "binding"
+    return "effect" if is_effect(scaling.computation) else "termination"
+
+
+def formula(demand: Demand, algebra: SymbolicAlgebra) -> str:
+    """As in `2 × 3 + 1`. Parts that are long or deep are given by their totals."""
+
+    atom = algebra.show_atom
+
+    def write(part: Demand, context: int, depth: int) -> str:
+        part = _skipping_ones(part, algebra)
+        if depth == _DEEPEST_SUM or not isinstance(part, (Scaled, Added, Joined)):
+            return atom(part.grade)
+        if isinstance(part, Scaled):
+            factor = atom(part.scaling.asked)
+            inner = _skipping_ones(part.inner, algebra)
+            if part.scaling.factor != part.scaling.asked:
+                alone = context == _JOIN and isinstance(inner, Use)
+                factor = f"{factor} ∨ 1" if alone else f"({factor} ∨ 1)"
+            if isinstance(inner, Use):
+                return factor
+            plain = isinstance(inner, Added) and all(
+                isinstance(each, Use) for each in _operands(inner, algebra)
+            )
+            return f"{factor} × {atom(inner.grade) if plain else write(inner, _PRODUCT, depth + 1)}"
+        level, sign = (_SUM, " + ") if isinstance(part, Added) else (_JOIN, " ∨ ")
+        operands = _operands(part, algebra)
+        shown = [
+            write(each, _SUM + (level == _JOIN), depth + 1) for each in operands[:_LONGEST_SUM]
+        ]
+        text = sign.join(shown + ["…"] * (len(operands) > _LONGEST_SUM))
+        return f"({text})" if level < context else text
+
+    return write(demand, _JOIN, 0)
+
+
+def _skipping_ones(demand: Demand, algebra: SymbolicAlgebra) -> Demand:
+    while isinstance(demand, Scaled) and demand.scaling.asked == algebra.one:
+        demand = demand.inner
+    return demand
+
+
+def _operands(whole: Added | Joined, algebra: SymbolicAlgebra) -> list[Demand]:
+    found: list[Demand] = []
+    pending: list[Demand] = [whole]
+    while pending:
+        part = _skipping_ones(pending.pop(), algebra)
+        if isinstance(part, (Added, Joined)) and type(part) is type(whole):
+            pending += [part.right, part.left]
+        else:
+            found.append(part)
+    return found

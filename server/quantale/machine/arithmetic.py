@@ -7,21 +7,15 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Final, TypeAlias
 
+from quantale.core.arithmetic import divide, remainder
 from quantale.machine.limits import checked_size
 
 Rational: TypeAlias = int | Fraction
 
 
-def remainder(left: Rational, right: Rational) -> Rational:
-    return left % max(right, -right) if right else left
-
-
-def euclidean_quotient(left: int, right: int) -> int:
-    return (left - left % abs(right)) // right if right else 0
-
-
-def exact_quotient(left: Rational, right: Rational) -> Fraction:
-    return Fraction(left, right) if right else Fraction(0)
+def _divide_reals(left: Rational, right: Rational) -> Rational:
+    """The machine keeps a whole `Real` as an `int`, which `divide` would round."""
+    return divide(Fraction(left), right)
 
 
 COMPARISONS: Final[Mapping[str, Callable[[Any, Any], bool]]] = {
@@ -49,7 +43,7 @@ _OPERATIONS: Final[Mapping[str, Callable[..., Rational]]] = {
 def operation(operator: str, *, real: bool) -> Callable[..., Rational]:
     """The function behind an operator that yields a number, at `Real` or else at `Int`."""
     if operator == "/":
-        return exact_quotient if real else euclidean_quotient
+        return _divide_reals if real else divide
     return _OPERATIONS[operator]
 
 

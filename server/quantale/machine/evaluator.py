@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Final, NamedTuple, TypeAlias
@@ -13,7 +14,7 @@ from quantale.grades.extended import ONE
 from quantale.machine.compiler import Compiler
 from quantale.machine.effects import effect_of
 from quantale.machine.expressions import constant
-from quantale.machine.instructions import ASSIGN, CALL, MATCH, RETURN, Instruction, Slots
+from quantale.machine.instructions import ASSIGN, CALL, MATCH, RETURN, Code, Instruction, Slots
 from quantale.machine.limits import (
     MAX_STACK_DEPTH,
     MAX_VALUES,
@@ -59,11 +60,16 @@ class _NoSummaryError(Exception):
 class Machine:
     """Runs terms of one program. Its values are shared, so `==` on them is cheap."""
 
-    def __init__(self, program: Program, deadline: float = math.inf) -> None:
+    def __init__(
+        self,
+        program: Program,
+        deadline: float = math.inf,
+        interruption: threading.Event | None = None,
+    ) -> None:
         self.effect = effect_of(program.effect)
         self.heap = Heap()
         self.fuel_used = 0
-        self._meter = Meter(deadline)
+        self._meter = Meter(deadline, interruption)
         self._compiler = Compiler(program, self.heap, self._meter)
         # Only calls that returned without making a choice.
         self._results: dict[Call, Value] = {}
@@ -90,6 +96,15 @@ class Machine:
         outcome = self.effect.collect(_State(call), self._advance, self._max_states)
         self._frames.clear()
         return outcome
+
+    def record_calls(self, code: Code, calls: dict[tuple[Value, ...], None]) -> None:
+        """From now on, adds to `calls` what a lambda's code is entered on."""
+
+        def record(slots: Slots) -> None:
+            calls[tuple(slots[-code.width :])] = None
+
+        code.entry = Instruction(ASSIGN, record, 1, -1, {}, len(code.blank), code.entry)
+        code.blank += (None,)
 
     def _advance(self, state: _State) -> Transition[Value, _State]:
         if state.divergence is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from fractions import Fraction
 from typing import Final
@@ -38,8 +39,9 @@ def checked_size(number: int | Fraction) -> int:
 class Meter:
     """Charges for large numbers, whose cost cannot be read off the program."""
 
-    def __init__(self, deadline: float) -> None:
+    def __init__(self, deadline: float, interruption: threading.Event | None) -> None:
         self.deadline = deadline
+        self.interruption = interruption
         self.allowance = 0
         self.charged = 0
         self.check_interval = 20_000
@@ -62,3 +64,5 @@ class Meter:
     def check_clock(self) -> None:
         if time.monotonic() > self.deadline:
             raise StoppedError(OUT_OF_TIME)
+        if self.interruption is not None and self.interruption.is_set():
+            raise StoppedError("it was interrupted")

@@ -29,8 +29,19 @@ def show_value(
     return _Printer(limit, sources or {}).show(value)
 
 
-def show_term(term: Term, limit: int = MAX_PRINTED_CHARACTERS) -> str:
-    return _Printer(limit, {}).show(term)
+def show_term(
+    term: Term,
+    limit: int = MAX_PRINTED_CHARACTERS,
+    meanings: Mapping[Binder, Term | Value] | None = None,
+) -> str:
+    """`meanings` are to be printed in place of free variables."""
+    printer = _Printer(limit, {})
+    printer.scope.update(meanings or {})
+    return printer.show(term)
+
+
+def show_pattern(pattern: Pattern) -> str:
+    return _Printer(MAX_PRINTED_CHARACTERS, {}).show(pattern)
 
 
 class _FullError(Exception):
@@ -43,7 +54,7 @@ class _Printer:
         self._sources = sources
         self._pieces: list[str] = []
         # What each variable in scope stands for: the name it was given, or a captured value.
-        self._scope: dict[Binder, str | Value] = {}
+        self.scope: dict[Binder, str | Value | Term] = {}
         self._names: dict[str, int] = {}
 
     def show(self, item: _Printable) -> str:
@@ -117,18 +128,18 @@ class _Printer:
             self._application(code.name.text, closure.held, needed)
             return
         assert term is not None
-        outer = self._scope, self._names
-        self._scope, self._names = dict(zip(code.captured, closure.held, strict=False)), {}
+        outer = self.scope, self._names
+        self.scope, self._names = dict(zip(code.captured, closure.held, strict=False)), {}
         for argument in closure.held[len(code.captured) :]:
             assert isinstance(term, terms.Lambda)
             self._bind(term.parameter, argument)
             term = term.body
         self._print(term, needed)
-        self._scope, self._names = outer
+        self.scope, self._names = outer
 
     def _bind(self, pattern: Pattern, value: Value) -> None:
         if isinstance(pattern, Binder):
-            self._scope[pattern] = value
+            self.scope[pattern] = value
         elif isinstance(pattern, terms.ConstructorPattern) and isinstance(value, Constructed):
             for inner, field in zip(pattern.fields, value.fields, strict=True):
                 self._bind(inner, field)
@@ -143,13 +154,13 @@ class _Printer:
                 self._names[base] += 1
                 name = f"{base}{self._names[base]}"
             self._names[name] = 0
-        self._scope[binder] = name
+        self.scope[binder] = name
         return name
 
     def _term(self, term: Term, needed: int) -> None:
         match term:
             case terms.Local():
-                meaning = self._scope.get(term.binder, term.binder.name)
+                meaning = self.scope.get(term.binder, term.binder.name)
                 self._write(
                     _ATOM, needed, [meaning if isinstance(meaning, str) else (meaning, needed)]
                 )

@@ -72,12 +72,12 @@ def _masses(distribution: Distribution) -> dict[str, Fraction]:
 
 
 def _merged(columns: Sequence[Sequence[str]]) -> list[str]:
-    """Every label once: numbers by size, and the others as they come."""
+    """Every label once: numbers by size, and the others by their text."""
     labels = list(dict.fromkeys(label for column in columns for label in column))
     try:
         return sorted(labels, key=Fraction)
     except ValueError:
-        return labels
+        return sorted(labels) if len(columns) > 1 else labels
 
 
 def _cell(mass: Fraction, is_set: bool) -> str:

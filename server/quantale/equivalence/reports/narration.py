@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
 from typing import Final
 
 from quantale.core.terms import PAIR_TAG
@@ -10,8 +12,10 @@ from quantale.equivalence.experiments import Step
 from quantale.equivalence.reports import charts, wording
 from quantale.equivalence.reports.blocks import Block, Items, Paragraph
 from quantale.equivalence.results import Experiment, Witness
+from quantale.grades.extended import ZERO, Extended, plus, times
 
 _LONGEST_PERIOD: Final = 6
+_MAX_SUMMANDS: Final = 6
 _MAX_CLAUSES_IN_A_SENTENCE: Final = 5
 
 
@@ -44,11 +48,50 @@ def _experiment(experiment: Experiment, by_default: str) -> list[Block]:
             is_set = experiment.distributions[0].effect == "nondeterminism"
             blocks += charts.coupling(experiment.coupling, is_set)
     blocks += [Paragraph(wording.sentence(argument)) for argument in experiment.arguments]
-    if experiment.parts:
+    if experiment.parts and (leaves := _leaves(experiment, (), experiment.distance)):
+        blocks += [Paragraph("The distance is a sum:"), _summands(leaves)]
+    elif experiment.parts:
         adds = experiment.distributions is None
         blocks.append(Paragraph("The distances of these parts add:" if adds else "From there:"))
         blocks.append(Items([_part(part) for part in experiment.parts]))
     return blocks
+
+
+def _leaves(
+    experiment: Experiment, path: tuple[Step, ...], share: Extended
+) -> list[Experiment] | None:
+    """The ends of a tree of sums, each with its whole path and its `share` of the distance.
+
+    None if the tree is more than a sum, as it is under an effect.
+    """
+    if experiment.distributions is not None:
+        return None
+    if not experiment.parts:
+        return [replace(experiment, steps=path, distance=share)]
+    total = reduce(plus, [part.distance for part in experiment.parts])
+    leaves = []
+    for part in experiment.parts:
+        if isinstance(total, float):
+            portion = part.distance
+        else:
+            portion = times(share, part.distance / total) if total else ZERO
+        if (inner := _leaves(part, path + part.steps, portion)) is None:
+            return None
+        leaves += inner
+    return leaves
+
+
+def _summands(leaves: Sequence[Experiment]) -> Items:
+    items = []
+    for leaf in leaves[:_MAX_SUMMANDS]:
+        left, right = wording.outcome(leaf.left), wording.outcome(leaf.right)
+        path, amount = ", ".join(_clauses(leaf.steps)), wording.amount(leaf.distance)
+        clauses = [f"{path}: {left} against {right}, which adds {amount}", *leaf.arguments]
+        items.append(" ".join(map(wording.sentence, clauses)))
+    if rest := leaves[_MAX_SUMMANDS:]:
+        amount = wording.amount(reduce(plus, [leaf.distance for leaf in rest]))
+        items.append(f"The parts after these add {amount}.")
+    return Items(items)
 
 
 def _part(part: Experiment) -> list[Block]:
@@ -61,9 +104,10 @@ def _clauses(steps: Sequence[Step]) -> list[str]:
     clauses, start = [], 0
     while start < len(phrases):
         runs = [(_repeats(phrases, start, n), n) for n in range(1, _LONGEST_PERIOD + 1)]
-        count, period = max(runs, key=lambda run: (run[0] > 2) * run[0] * run[1])
-        if count > 2:
-            clauses.append(f"{count} times ({', '.join(phrases[start : start + period])})")
+        count, period = max(runs, key=lambda run: _length_saved(*run))
+        if _length_saved(count, period):
+            often = "twice" if count == 2 else f"{count} times"
+            clauses.append(f"{often} ({', '.join(phrases[start : start + period])})")
             start += count * period
         elif start and steps[start].action == "apply" and clauses[-1].startswith("apply"):
             clauses[-1] += f" and `{steps[start].detail}`"
@@ -72,6 +116,11 @@ def _clauses(steps: Sequence[Step]) -> list[str]:
             clauses.append(phrases[start])
             start += 1
     return clauses
+
+
+def _length_saved(count: int, period: int) -> int:
+    saved = (count - 1) * period
+    return saved if saved > 1 else 0
 
 
 def _repeats(phrases: Sequence[str], start: int, period: int) -> int:

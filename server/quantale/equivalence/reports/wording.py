@@ -15,15 +15,17 @@ _NO_VALUE: Final = {
     UNEXPLORED: "unexplored",
     f"{DIVERGES} or {UNEXPLORED}": "divergent or unexplored",
 }
-_LONGEST_EXACT: Final = 10**12
+_LONGEST_EXACT: Final = 14
 
 
 def amount(number: Extended) -> str:
     """Exact, unless that is too long to take in. The JSON always has every digit."""
     if isinstance(number, float):
         return show_distance(number)
-    if number.denominator < _LONGEST_EXACT:
-        return min(show_number(number), str(number), key=lambda text: (len(text) > 6, "/" in text))
+    if max(number.numerator, number.denominator) < 10**_LONGEST_EXACT:
+        for text in (show_number(number), str(number)):
+            if len(text) <= _LONGEST_EXACT:
+                return text
     return f"about {_rounded(number)}"
 
 

@@ -1,0 +1,1 @@
+"""Lower bounds: a search for experiments that tell two terms apart, and their replay."""

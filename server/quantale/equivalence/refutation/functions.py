@@ -1,0 +1,310 @@
+"""Writes functions and lazy pairs as source text, minding grades. The checker has the last word.
+
+A body is a finite decision tree: it examines its variables, calls them, makes a choice or diverges,
+and then builds a result. Whatever an argument can show, some such tree shows too.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from copy import copy
+from fractions import Fraction
+from functools import partial
+from typing import Final, TypeAlias
+
+from quantale.core.program import Program
+from quantale.core.terms import BOX_TAG, PAIR_TAG
+from quantale.core.types import INT, REAL, UNIT, Box, Function, Tensor, Type
+from quantale.equivalence.refutation.choices import UNBOUNDED, Choices
+from quantale.equivalence.refutation.numbers import Numbers
+from quantale.equivalence.refutation.resources import Resource
+from quantale.equivalence.refutation.shapes import Shape
+from quantale.grades.extended import INFINITY
+from quantale.grades.protocol import Grade
+from quantale.machine.arithmetic import Rational
+from quantale.syntax.literals import show_number
+
+_Scope: TypeAlias = list[Resource]
+_Rest: TypeAlias = Callable[[_Scope], str]
+
+_MAX_NESTING: Final = 8
+_MAX_DISCARD_DEPTH: Final = 4
+_MAX_USES_OWED: Final = 32
+_CONDITIONS: Final = {"probability": ("flip 0.5", "flip 0.25"), "nondeterminism": ("choose",)}
+_WORD: Final = re.compile(r"[\w'.]+")
+
+
+class FunctionWriter:
+    """Writes one value. It is `redundant` if a simpler text does the same."""
+
+    def __init__(
+        self, program: Program, numbers: Numbers, diverge: Callable[[Type], str], choices: Choices
+    ) -> None:
+        self.redundant = False
+        self._algebra = program.algebra
+        self._conditions = _CONDITIONS.get(program.effect or "", ())
+        self._numbers = numbers
+        self._diverge = diverge
+        self._choices = choices
+        self._names = {"xyz": 0, "fgh": 0}
+        self._building: list[Shape] = []
+        self._discarding = 0
+
+    def delayed(self, shape: Shape, scope: _Scope) -> str:
+        first, second = shape.parts
+        if not shape.is_function:
+            left, right = self._branches(
+                scope, partial(self._body, first), partial(self._body, second)
+            )
+            return f"({left} & {right})"
+        pattern, bound = self._pattern(first, self._algebra.one, self._algebra.one)
+        body = self._body(second, scope + bound)
+        rest = f" {body[1:]}" if body.startswith("\\") else f". {body}"
+        return f"\\{_blank_unused(pattern, bound, body)}{rest}"
+
+    def _body(self, shape: Shape, scope: _Scope, *, inert: bool = False) -> str:
+        """An `inert` body is for the inside of a box, where a call would cost too much."""
+        rest: _Rest = lambda inner: self._body(shape, inner, inert=inert)  # noqa: E731
+        finish = partial(self._value, shape, scope)
+        tests = [
+            partial(self._examine, each, scope, rest)
+            for each in scope
+            if self._can_examine(each, inert)
+        ]
+        if inert:
+            return self._choices.among([finish, *tests])()
+        results: list[Callable[[], str]] = [
+            lambda: self._settle(finish(), scope),
+            lambda: self._settle(self._diverge(shape.type), scope),
+        ]
+        if shape in self._building or len(self._building) > _MAX_NESTING:
+            # By default a recursive value stops here.
+            results.reverse()
+        choices = [partial(self._conditional, test, scope, rest) for test in self._conditions]
+        return self._choices.among([*results, *tests, *choices])()
+
+    def _can_examine(self, resource: Resource, inert: bool) -> bool:
+        shape = resource.shape
+        if shape.is_number:
+            return resource.allows(self._algebra.slope(INFINITY))
+        if resource.examined or (inert and shape.is_delayed) or shape.type == UNIT:
+            return False
+        return resource.is_usable
+
+    def _examine(self, resource: Resource, scope: _Scope, rest: _Rest) -> str:
+        if resource.shape.is_number:
+            return self._test_number(resource, scope, rest)
+        if resource.shape.is_delayed:
+            return self._call(resource, scope, rest)
+        allowance = resource.left
+        resource.examined = True
+        if not resource.is_reusable:
+            resource.left = self._algebra.zero
+
+        def arm(tag: str, fields: Sequence[Shape], inner: _Scope) -> str:
+            patterns = [self._pattern(field, allowance, resource.scale) for field in fields]
+            bound = [each for _, variables in patterns for each in variables]
+            body = rest(inner + bound)
+            pattern = _construct(tag, [text for text, _ in patterns])
+            return f"| {_blank_unused(pattern, bound, body)} -> {body} "
+
+        constructors = resource.shape.constructors
+        if list(constructors) == ["False", "True"] and not any(constructors.values()):
+            return self._conditional(resource.name, scope, rest)
+        arms = self._branches(scope, *[partial(arm, *each) for each in constructors.items()])
+        return f"case {resource.name} of {''.join(arms)}end"
+
+    def _test_number(self, resource: Resource, scope: _Scope, rest: _Rest) -> str:
+        resource.spend(self._algebra.slope(INFINITY))
+        form = self._choices.among(("==", "<", "%", "table"))
+        if form == "%":
+            return self._conditional(f"{resource.name} % 2 == 0", scope, rest)
+        if form != "table":
+            test = f"{resource.name} {form} {show_number(self._number(resource.shape))}"
+            return self._conditional(test, scope, rest)
+        # One `case` tells many numbers apart for the price of one use.
+        count = 2 + self._choices.pick(4)
+        keys = [
+            self._numbers.nth(i + self._choices.pick(UNBOUNDED), real=False) for i in range(count)
+        ]
+        patterns = [*dict.fromkeys(map(show_number, keys)), "_"]
+        bodies = self._branches(scope, *[rest] * len(patterns))
+        self.redundant |= bodies[-1] in bodies[:-1]
+        arms = [f"| {key} -> {body} " for key, body in zip(patterns, bodies, strict=True)]
+        return f"case {resource.name} of {''.join(arms)}end"
+
+    def _call(self, resource: Resource, scope: _Scope, rest: _Rest) -> str:
+        algebra, (first, second) = self._algebra, resource.shape.parts
+        # To use a result n times is to use what made it n times.
+        share = resource.left if resource.is_reusable else algebra.one
+        if share != resource.left and not self._discarding:
+            share = self._choices.among([share, resource.left])
+        resource.spend(share)
+        if resource.shape.is_function:
+            call, result = f"{resource.name} {atom(self._value(first, scope))}", second
+        else:
+            side, result = self._choices.among([("fst", first), ("snd", second)])
+            call = f"{side} {resource.name}"
+        pattern, bound = self._pattern(result, share, algebra.one)
+        body = rest(scope + bound)
+        if body == pattern:
+            return call
+        return f"let {_blank_unused(pattern, bound, body)} = {call} in {body}"
+
+    def _conditional(self, condition: str, scope: _Scope, rest: _Rest) -> str:
+        yes, no = self._branches(scope, rest, rest)
+        self.redundant |= yes == no and not self._discarding
+        if (yes, no) == ("True", "False"):
+            return condition
+        return f"if {condition} then {yes} else {no}"
+
+    def _branches(self, scope: _Scope, *writers: _Rest) -> list[str]:
+        """Each branch starts from the same grades. What any of them spent is gone afterwards."""
+        copies = [[copy(resource) for resource in scope] for _ in writers]
+        texts = [write(inner) for write, inner in zip(writers, copies, strict=True)]
+        for resource, *versions in zip(scope, *copies, strict=True):
+            spent = (each.left for each in versions if each.left != resource.left)
+            resource.left = next(spent, resource.left)
+        return texts
+
+    def _settle(self, result: str, scope: _Scope) -> str:
+        """Uses up, before `result`, the variables that may not be dropped."""
+        for resource in scope:
+            for _ in range(_MAX_USES_OWED):
+                if not resource.is_owed:
+                    break
+                use = self._discard(copy(resource))
+                resource.spend(self._algebra.one)
+                result = use if result == "()" else f"let () = {use} in {result}"
+        return result
+
+    def _discard(self, resource: Resource) -> str:
+        """A term of type `Unit` that uses the variable once."""
+        resource.left = self._algebra.one
+        if resource.shape.type == UNIT:
+            return resource.name
+        if resource.shape.is_number:
+            return f"if {resource.name} == 0 then () else ()"
+        if self._discarding >= _MAX_DISCARD_DEPTH:
+            return f"{self._diverge(Function(resource.shape.type, UNIT))} {resource.name}"
+        self._discarding += 1
+        text = self._examine(resource, [], partial(self._settle, "()"))
+        self._discarding -= 1
+        return text
+
+    def _value(self, shape: Shape, scope: _Scope) -> str:
+        if shape.is_number:
+            return self._arithmetic(shape, scope)
+        options: list[Callable[[], str]] = [
+            partial(self._construction, tag, fields, shape, scope)
+            for tag, fields in shape.buildable
+        ]
+        if shape.is_delayed:
+            options.append(partial(self.delayed, shape, scope))
+        variables = [partial(self._use, r) for r in scope if r.shape is shape and r.is_usable]
+        options[1:1] = variables
+        if not options:
+            return self._diverge(shape.type)
+        self._building.append(shape)
+        text = self._choices.among(options)()
+        self._building.pop()
+        return text
+
+    def _use(self, resource: Resource) -> str:
+        resource.spend(self._algebra.one)
+        return resource.name
+
+    def _construction(self, tag: str, fields: Sequence[Shape], shape: Shape, scope: _Scope) -> str:
+        if not isinstance(shape.type, Box):
+            return _construct(tag, [self._value(field, scope) for field in fields])
+        scales = [resource.scale for resource in scope]
+        for resource in scope:
+            resource.scale = self._algebra.multiply(resource.scale, shape.type.grade)
+        content = self._body(fields[0], scope, inert=True)
+        for resource, scale in zip(scope, scales, strict=True):
+            resource.scale = scale
+        return _construct(tag, [content])
+
+    def _arithmetic(self, shape: Shape, scope: _Scope) -> str:
+        """A constant, or a function of a variable that is as steep as its grade allows."""
+        slopes = [
+            (resource, slope)
+            for resource in scope
+            if resource.shape.type in (shape.type, INT)
+            and (slope := self._steepest(resource, shape))
+        ]
+        term = self._choices.among([None, *slopes])
+        if term is None:
+            return show_number(self._number(shape))
+        resource, slope = term
+        resource.spend(self._algebra.slope(Fraction(slope)))
+        name = resource.name if resource.shape is shape else f"real {resource.name}"
+        form = self._choices.among(("", "negate", "+", "abs", "-", "min", "max"))
+        if form in ("abs", "min", "max"):
+            corner = self._number(shape)
+            if form == "abs":
+                name = f"abs {atom(f'{name} - {atom(show_number(corner))}' if corner else name)}"
+            else:
+                name = f"{form} {atom(name)} {atom(show_number(corner))}"
+        text = name if slope == 1 else f"{show_number(slope)} * {name}"
+        if form in ("+", "-"):
+            other = self._arithmetic(shape, scope)
+            self.redundant |= other == "0"
+            is_plain = form == "+" and not other.startswith("-")
+            return f"{text} {form} {other if is_plain else atom(other)}"
+        return f"-{atom(text)}" if form == "negate" else text
+
+    def _steepest(self, resource: Resource, result: Shape) -> Rational:
+        algebra = self._algebra
+        if not algebra.measures_numbers or resource.allows(algebra.slope(INFINITY)):
+            return int(resource.is_usable)
+        allowed, scale = algebra.weight(resource.left, None), algebra.weight(resource.scale, None)
+        if isinstance(allowed, float) or isinstance(scale, float) or not scale:
+            return int(resource.is_usable)
+        slope = allowed / scale if result.type == REAL else allowed // scale
+        return slope if resource.allows(algebra.slope(Fraction(slope))) else 0
+
+    def _number(self, shape: Shape) -> Rational:
+        return self._numbers.nth(self._choices.pick(UNBOUNDED), real=shape.type == REAL)
+
+    def _pattern(self, shape: Shape, allowance: Grade, scale: Grade) -> tuple[str, _Scope]:
+        """Opens boxes and tuples at once, which costs nothing."""
+        if not isinstance(shape.type, Box | Tensor):
+            name = self._name("fgh" if shape.is_function else "xyz")
+            return name, [Resource(self._algebra, name, shape, allowance, scale)]
+        if isinstance(shape.type, Box):
+            allowance = self._algebra.multiply(allowance, shape.type.grade)
+        ((tag, fields),) = shape.constructors.items()
+        parts = [self._pattern(field, allowance, scale) for field in fields]
+        variables = [each for _, bound in parts for each in bound]
+        return _construct(tag, [text for text, _ in parts]), variables
+
+    def _name(self, letters: str) -> str:
+        lap, index = divmod(self._names[letters], len(letters))
+        self._names[letters] += 1
+        return f"{letters[index]}{lap or ''}"
+
+
+def _construct(tag: str, fields: Sequence[str]) -> str:
+    if tag == BOX_TAG:
+        return f"[{fields[0]}]"
+    if tag == PAIR_TAG:
+        return f"({fields[0]}, {fields[1]})"
+    return " ".join([tag, *map(atom, fields)])
+
+
+def atom(text: str) -> str:
+    """The text in parentheses, unless it is one word or already in one pair of brackets."""
+    depth = 0
+    for position, character in enumerate(text, 1):
+        depth += (character in "([") - (character in ")]")
+        if not depth:
+            enclosed = position == len(text) and position > 1
+            return text if enclosed or _WORD.fullmatch(text) else f"({text})"
+    return text
+
+
+def _blank_unused(pattern: str, bound: _Scope, body: str) -> str:
+    unused = {resource.name for resource in bound} - set(re.findall(r"\w+", body))
+    return re.sub(r"\w+", lambda word: "_" if word[0] in unused else word[0], pattern)

@@ -1,0 +1,216 @@
+"""Runs experiments on the plain evaluator, and works out the distance that they show."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Final
+
+from quantale.core import terms
+from quantale.core.program import Claim, Program
+from quantale.core.terms import Binder, Term
+from quantale.core.types import UNIT, Box, Function
+from quantale.equivalence.budget import interruption
+from quantale.equivalence.metric import Metric
+from quantale.equivalence.refutation.arguments import Arguments
+from quantale.equivalence.refutation.instances import Instance
+from quantale.equivalence.refutation.numbers import Numbers
+from quantale.equivalence.refutation.records import Difference, Evidence, Fates, Move, Pair, Trial
+from quantale.equivalence.refutation.shapes import Shape, Shapes
+from quantale.grades.extended import ONE, ZERO, Extended, plus, times
+from quantale.machine.evaluator import Machine
+from quantale.machine.fate import Fate
+from quantale.machine.limits import FUEL_PER_STEP
+from quantale.machine.outcomes import Outcome
+from quantale.machine.values import Call, Closure, Constructed, Lazy, Value
+
+# What a term returns that is only known to return.
+SOME_VALUE: Final = Constructed("some value", ())
+
+_FUEL_FOR_A_VALUE: Final = 100_000
+_MAX_PAIRS_IN_A_VALUE: Final = 256
+_MAX_TABLE_OF_COSTS: Final = 20_000
+_NOTHING: Final[Mapping[Pair, Extended]] = {}
+
+_Memo = dict[tuple[Value, Value, Shape], Difference]
+
+
+class Laboratory:
+    def __init__(self, program: Program, metric: Metric, numbers: Numbers, deadline: float) -> None:
+        self.program = program
+        self.metric = metric
+        self.machine = Machine(program, deadline, interruption)
+        self.shapes = Shapes(program)
+        self.arguments = Arguments(program, self.machine, numbers)
+        self._pairs: dict[tuple[Value, Value, Shape], Pair] = {}
+        self._weights: dict[Shape, Extended] = {}
+        self._steps = 0
+
+    @property
+    def steps(self) -> int:
+        """All the work done so far, in steps of a budget."""
+        return self._steps + self.arguments.steps + self.machine.fuel_used // FUEL_PER_STEP
+
+    def open(self, claim: Claim, instances: Sequence[Instance]) -> list[Pair]:
+        """For each instance, the two sides as functions of `()` and of the claim's variables."""
+        sides = [abstract(claim, side) for side in (claim.left, claim.right)]
+        left, right = [
+            next(iter(self.machine.evaluate(s, _FUEL_FOR_A_VALUE).values), None) for s in sides
+        ]
+        if left is None or right is None:
+            return []
+        types = [instance.close(sides[0].type, self.program) for instance in instances]
+        return [Pair(left, right, self.shapes.of(type_), 0) for type_ in types]
+
+    def attempt(self, pair: Pair, move: Move, fuel: int, fates: Fates = (None, None)) -> Trial:
+        """Makes the move, unless it has been made with as much fuel and as much known."""
+        known = pair.trials.get(move)
+        if known is not None:
+            fates = (fates[0] or known.fates[0], fates[1] or known.fates[1])
+            if fates == known.fates and (known.fuel >= fuel or is_finished(known)):
+                self._steps += 1
+                return known
+        outcomes = [
+            known.outcomes[side]
+            if known is not None and not known.outcomes[side].unexplored
+            else self._run(_call(value, move), fuel, fates[side])
+            for side, value in enumerate((pair.left, pair.right))
+        ]
+        trial = pair.trials[move] = self.record(pair, move, fuel, outcomes, fates)
+        for inner in trial.pairs:
+            inner.users.append(trial)
+        return trial
+
+    def record(
+        self, pair: Pair, move: Move, fuel: int, outcomes: Sequence[Outcome[Value]], fates: Fates
+    ) -> Trial:
+        left, right = outcomes
+        self._steps += 2
+        differences: dict[tuple[Value, Value], Difference] = {}
+        if len(left.values) * len(right.values) <= _MAX_TABLE_OF_COSTS:
+            shape, memo = pair.result(move), _Memo()
+            differences = {
+                (one, other): self._difference(one, other, shape, pair.depth + 1, memo)
+                for one in left.values
+                for other in right.values
+                if one != other
+            }
+            self._steps += len(memo)
+        pairs = {inner: None for each in differences.values() for inner in each.pairs}
+        return Trial(pair, move, fuel, (left, right), fates, differences, list(pairs))
+
+    def difference(self, left: Value, right: Value, shape: Shape) -> Difference:
+        return self._difference(left, right, shape, 0, {})
+
+    def assess(
+        self, trial: Trial, backwards: bool, evidence_for: Callable[[Pair], Evidence | None]
+    ) -> Evidence:
+        """What the trial shows, given the evidence for the pairs that it led to."""
+        inner = {pair: found for pair in trial.pairs if (found := evidence_for(pair)) is not None}
+
+        def cost(one: Value, other: Value) -> Extended:
+            difference = trial.differences.get((other, one) if backwards else (one, other))
+            return ZERO if difference is None else self.total(difference, inner)
+
+        left, right = reversed(trial.outcomes) if backwards else trial.outcomes
+        cells = len(trial.differences)
+        self._steps += 1 + len(inner) + (3 * cells if cells > 1 else 0)
+        lifted = self.machine.effect.lift_lower(left, right, cost, self.metric.far)
+        size = 1 + sum(evidence.size for evidence in inner.values())
+        return Evidence(trial, backwards, lifted, inner, size)
+
+    def total(self, difference: Difference, inner: Mapping[Pair, Evidence]) -> Extended:
+        distance = difference.known
+        for pair, weight in difference.pairs.items():
+            if pair in inner:
+                distance = self.metric.add(distance, times(weight, inner[pair].distance))
+        return distance
+
+    def _run(self, call: Call, fuel: int, fate: Fate | None) -> Outcome[Value]:
+        outcome = self.machine.run(call, fuel)
+        if fate is None or not outcome.unexplored:
+            return outcome
+        if fate.diverges:
+            return Outcome({}, divergent=ONE, note=fate.argument)
+        known = self.machine.evaluate(fate.value, _FUEL_FOR_A_VALUE).values if fate.value else {}
+        return Outcome(known or {SOME_VALUE: ONE}, note=fate.argument)
+
+    def _difference(
+        self, left: Value, right: Value, shape: Shape, depth: int, memo: _Memo
+    ) -> Difference:
+        key = (left, right, shape)
+        if key in memo:
+            return memo[key]
+        found = memo[key] = Difference(left, right, shape, ZERO, _NOTHING, {})
+        if left == right or left is SOME_VALUE or right is SOME_VALUE:
+            return found
+        if isinstance(left, int | Fraction) and isinstance(right, int | Fraction):
+            found.known = self.metric.between_numbers(left, right)
+        elif isinstance(left, Constructed) and isinstance(right, Constructed):
+            if left.tag != right.tag:
+                found.known = self.metric.far
+            elif weight := self.weight(shape):
+                self._compare_fields(found, left, right, weight, depth, memo)
+        elif shape.is_delayed:
+            if key not in self._pairs:
+                self._pairs[key] = Pair(left, right, shape, depth)
+            found.pairs = {self._pairs[key]: ONE}
+        return found
+
+    def _compare_fields(
+        self,
+        whole: Difference,
+        left: Constructed,
+        right: Constructed,
+        weight: Extended,
+        depth: int,
+        memo: _Memo,
+    ) -> None:
+        fields: dict[int, Difference] = {}
+        pairs: dict[Pair, Extended] = {}
+        for index, shape in enumerate(whole.shape.constructors.get(left.tag, ())):
+            if left.fields[index] == right.fields[index]:
+                continue
+            part = self._difference(left.fields[index], right.fields[index], shape, depth, memo)
+            if part.known:
+                whole.known = self.metric.add(whole.known, times(weight, part.known))
+                if self.metric.scale(weight, part.known) == self.metric.far:
+                    # No distance is greater, so this field alone is the whole story.
+                    whole.fields = {index: part}
+                    return
+            if part.known or part.pairs:
+                fields[index] = part
+            self._steps += len(part.pairs) // 4
+            for pair, factor in part.pairs.items():
+                if len(pairs) < _MAX_PAIRS_IN_A_VALUE:
+                    pairs[pair] = plus(pairs.get(pair, ZERO), times(weight, factor))
+        whole.fields, whole.pairs = fields, pairs
+
+    def weight(self, shape: Shape) -> Extended:
+        if not isinstance(shape.type, Box):
+            return ONE
+        if shape not in self._weights:
+            self._weights[shape] = self.metric.algebra.weight(
+                shape.type.grade, self.metric.observer
+            )
+        return self._weights[shape]
+
+
+def abstract(claim: Claim, side: Term) -> Term:
+    type_ = claim.type
+    for binder in reversed([Binder("_", UNIT), *claim.variables]):
+        type_ = Function(binder.type, type_)
+        side = terms.Lambda(type_, binder, side)
+    return side
+
+
+def is_finished(trial: Trial) -> bool:
+    return not trial.outcomes[0].unexplored and not trial.outcomes[1].unexplored
+
+
+def _call(value: Value, move: Move) -> Call:
+    if isinstance(value, Lazy):
+        side = value.sides[bool(move)]
+        return side.code, side.held
+    assert isinstance(value, Closure)
+    return value.code, (*value.held, move)

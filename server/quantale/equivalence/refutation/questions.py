@@ -1,0 +1,55 @@
+"""Puts a trial that did not finish to the oracle, as a closed term."""
+
+from __future__ import annotations
+
+from quantale.core import terms
+from quantale.core.program import Claim
+from quantale.core.terms import Binder, Pattern, Term
+from quantale.equivalence.refutation.laboratory import Laboratory, abstract
+from quantale.equivalence.refutation.records import Difference, Fates, Pair, Trial
+from quantale.machine.fate import Fate, Oracle
+from quantale.machine.values import Constructed
+
+
+def ask(oracle: Oracle, laboratory: Laboratory, claim: Claim, trial: Trial) -> Fates:
+    fates: list[Fate | None] = []
+    for side, outcome in zip((claim.left, claim.right), trial.outcomes, strict=True):
+        term = _as_term(laboratory, abstract(claim, side), trial) if outcome.unexplored else None
+        fates.append(None if term is None else oracle(term))
+    return fates[0], fates[1]
+
+
+def _as_term(laboratory: Laboratory, start: Term, last: Trial) -> Term | None:
+    """The moves from the claim to `last`, made on one side."""
+    route = [last]
+    while route[-1].pair.depth:
+        route.append(route[-1].pair.users[0])
+    arguments = laboratory.arguments
+    term = start
+    while route:
+        trial = route.pop()
+        shape, result = trial.pair.shape, trial.pair.result(trial.move).type
+        if not shape.is_function:
+            term = terms.Project(result, int(bool(trial.move)), term)
+        elif (argument := arguments.check(arguments.show(trial.move), shape.parts[0])) is None:
+            return None
+        elif isinstance(term, terms.Lambda):
+            term = terms.Match(result, argument, ((term.parameter, term.body),))
+        else:
+            term = terms.Apply(result, term, argument)
+        if route:
+            (difference,) = trial.differences.values()
+            term = _select(term, difference, route[-1].pair)
+    return term
+
+
+def _select(term: Term, difference: Difference, pair: Pair) -> Term:
+    """Takes the value of `term` apart, down to where `pair` is."""
+    while isinstance(value := difference.left, Constructed):
+        index, part = next((i, f) for i, f in difference.fields.items() if pair in f.pairs)
+        shapes = difference.shape.constructors[value.tag]
+        binders = [Binder("x", shape.type) for shape in shapes]
+        pattern: Pattern = terms.ConstructorPattern(value.tag, tuple(binders))
+        field = terms.Local(part.shape.type, binders[index])
+        term, difference = terms.Match(field.type, term, ((pattern, field),)), part
+    return term

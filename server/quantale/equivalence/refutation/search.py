@@ -1,0 +1,255 @@
+"""The search for the experiment that shows the greatest distance."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Final
+
+from quantale.core.program import Claim, Program
+from quantale.equivalence.budget import Budget, OutOfBudgetError
+from quantale.equivalence.experiments import Lead, Step
+from quantale.equivalence.metric import Metric
+from quantale.equivalence.refutation.explorer import Explorer, Script
+from quantale.equivalence.refutation.instances import instances
+from quantale.equivalence.refutation.laboratory import Laboratory
+from quantale.equivalence.refutation.numbers import Numbers
+from quantale.equivalence.refutation.propagation import Propagation, is_better
+from quantale.equivalence.refutation.questions import ask
+from quantale.equivalence.refutation.records import Evidence, Fates, Trial
+from quantale.equivalence.refutation.recurrence import limit_of
+from quantale.equivalence.refutation.replay import replay, shrink
+from quantale.equivalence.refutation.separators import separators
+from quantale.equivalence.refutation.witnesses import describe
+from quantale.equivalence.results import Refutation, Witness
+from quantale.grades.extended import ZERO, Extended
+from quantale.machine.fate import Oracle
+from quantale.machine.limits import FUEL_PER_STEP
+
+_STEPS_BEFORE_SAMPLING: Final = 600
+_STEPS_BEFORE_SEPARATORS: Final = 1_500
+_STEPS_TO_SEPARATE: Final = 20_000
+_STEPS_TO_SHRINK: Final = 8_000
+_STEPS_PER_QUESTION: Final = 100
+# The graph of experiments takes memory in proportion to the steps spent on it.
+_MAX_TRIALS: Final = 400_000
+_MAX_IDLE_ROUNDS: Final = 24
+_COST_OF_OTHER_TYPES: Final = 4
+_MAX_REPLAYS: Final = 4
+_MAX_ILLUSTRATED_MOVES: Final = 12
+# A witness that was found just in time is still replayed.
+_SECONDS_OF_GRACE: Final = 2.0
+
+
+def lower_bound(
+    program: Program,
+    claim: Claim,
+    metric: Metric,
+    budget: Budget,
+    *,
+    enough: Extended,
+    beyond: Extended | None,
+    leads: Sequence[Lead] = (),
+    oracle: Oracle | None = None,
+) -> Refutation | None:
+    """The best replayed witness within the budget, or None if none shows any distance.
+
+    It stops once it has shown `enough`, or more than `beyond`.
+    """
+    if not enough or budget.exhausted():
+        return None
+    search = _Search(program, claim, metric, budget, oracle, enough, beyond)
+    search.run(leads)
+    return search.conclude()
+
+
+def illustrate(program: Program, claim: Claim, metric: Metric, budget: Budget) -> Witness | None:
+    """Both sides' outcomes under an effect, on the smallest arguments, with their coupling."""
+    laboratory = Laboratory(program, metric, Numbers(program, claim), budget.deadline)
+    instance = instances(program, claim.type_variables, claim.grade_variables)[0]
+    fuel = min(budget.steps_left, 2_000) * FUEL_PER_STEP // 2
+    pairs, route = laboratory.open(claim, [instance]), list[Trial]()
+    while len(pairs) == 1 and len(route) < len(claim.variables) + _MAX_ILLUSTRATED_MOVES:
+        shape = pairs[0].shape
+        move = laboratory.arguments.nth(shape.parts[0], 0) if shape.is_function else 0
+        if move is None:
+            break
+        route.append(trial := laboratory.attempt(pairs[0], move, fuel))
+        certain = all(list(outcome.values.values()) == [1] for outcome in trial.outcomes)
+        pairs = trial.pairs if certain else []
+    with suppress(OutOfBudgetError):
+        budget.spend(laboratory.steps)
+    if len(route) <= len(claim.variables):
+        return None
+    best = None
+    for backwards in _directions(claim):
+        found: dict[object, Evidence] = {}
+        for trial in reversed(route):
+            evidence = laboratory.assess(trial, backwards, found.get)
+            found = {trial.pair: evidence}
+        best = evidence if is_better(evidence, best) else best
+    return None if best is None else describe(best, laboratory, claim, instance)
+
+
+def _directions(claim: Claim) -> tuple[bool, ...]:
+    return (False,) if claim.similar else (False, True)
+
+
+class _Search:
+    def __init__(
+        self,
+        program: Program,
+        claim: Claim,
+        metric: Metric,
+        budget: Budget,
+        oracle: Oracle | None,
+        enough: Extended,
+        beyond: Extended | None,
+    ) -> None:
+        self._claim = claim
+        self._budget = budget
+        self._oracle = oracle if program.effect is None else None
+        self._enough = min(enough, metric.far)
+        self._beyond = beyond
+        self._laboratory = Laboratory(program, metric, Numbers(program, claim), budget.deadline)
+        self._instances = instances(program, claim.type_variables, claim.grade_variables)
+        self._roots = self._laboratory.open(claim, self._instances)
+        self._propagation = Propagation(self._laboratory, _directions(claim))
+        self._explorer = Explorer(self._laboratory, self._propagation, self._consult)
+        # Each shows more than the one before.
+        self._findings: list[Evidence] = []
+        self._limit: Extended = ZERO
+        self._charged = self._questions = 0
+
+    def run(self, leads: Sequence[Lead]) -> None:
+        explorer, laboratory = self._explorer, self._laboratory
+        for rank, (root, instance) in enumerate(zip(self._roots, self._instances, strict=False)):
+            # A witness whose types are all `Int` is the easiest to read.
+            is_plain = instance.types == self._instances[0].types
+            explorer.visit(
+                root, 2 * math.log2(rank + 1) + (0 if is_plain else _COST_OF_OTHER_TYPES)
+            )
+        for lead in leads if self._roots else ():
+            explorer.follow(self._roots[0], self._script(lead))
+        sampled = next_round = moves = 0
+        separated = False
+        while explorer and self._may_go_on() and moves < _MAX_TRIALS:
+            before, moves = laboratory.steps, moves + 1
+            if not separated and before > _STEPS_BEFORE_SEPARATORS and laboratory.arguments.wrote:
+                separated = True
+                self._offer_separators()
+            elif 5 * sampled < 2 * (before - _STEPS_BEFORE_SAMPLING):
+                explorer.wander(self._roots, self._may_go_on)
+                sampled += laboratory.steps - before + 1
+            else:
+                explorer.advance(self._budget.steps_left)
+                self._charge(1)
+            if self._propagation and laboratory.steps >= next_round:
+                before = laboratory.steps
+                if self._take_stock():
+                    return
+                # Rounds are spaced out as they grow, so they take a bounded share of the work.
+                next_round = laboratory.steps + 3 * (laboratory.steps - before)
+        idle_rounds = 0
+        while self._propagation and not self._take_stock() and self._may_go_on():
+            idle_rounds += 1
+            if idle_rounds > _MAX_IDLE_ROUNDS and not self._passes(self._limit):
+                return
+
+    def conclude(self) -> Refutation | None:
+        laboratory = self._laboratory
+        refutation = None
+        for found in self._candidates()[:_MAX_REPLAYS]:
+            evidence = self._shrunk(found)
+            instance = self._instances[self._roots.index(evidence.trial.pair)]
+            fresh = self._new_laboratory(self._budget.deadline + _SECONDS_OF_GRACE)
+            roots = fresh.open(self._claim, [instance])
+            if roots and (replayed := replay(evidence, laboratory, fresh, roots[0])):
+                witness = describe(replayed, fresh, self._claim, instance)
+                refutation = Refutation(self._limit_of(replayed), witness)
+            self._charge(min(fresh.steps, max(self._budget.steps_left, 0)))
+            if refutation is not None:
+                break
+        self._charge(0)
+        return refutation
+
+    def _candidates(self) -> list[Evidence]:
+        """The best findings first, after the shortest that leads to the same conclusion."""
+        best_first = self._findings[::-1]
+        if len(best_first) > 1 and self._limit > best_first[0].distance:
+            passes = self._passes(best_first[0].distance)
+            for each in self._findings[:-1]:
+                if self._passes(each.distance) == passes and self._limit_of(each) == self._limit:
+                    return [each, *best_first]
+        return best_first
+
+    def _new_laboratory(self, deadline: float) -> Laboratory:
+        old = self._laboratory
+        return Laboratory(old.program, old.metric, old.arguments.numbers, deadline)
+
+    def _offer_separators(self) -> None:
+        fresh = self._new_laboratory(self._budget.deadline)
+        steps = min(self._budget.steps_left // 4, _STEPS_TO_SEPARATE)
+        for root in fresh.open(self._claim, self._instances[:1]):
+            self._explorer.offer(
+                list(dict.fromkeys(separators(fresh, root, steps, self._may_go_on)))
+            )
+        self._charge(fresh.steps)
+
+    def _script(self, lead: Lead) -> Script:
+        bindings = [Step("apply", lead.bindings.get(v.name, "")) for v in self._claim.variables]
+        moves = [step for step in lead.steps if step.action in ("apply", "take")]
+        return Step("apply", ""), *bindings, *moves
+
+    def _take_stock(self) -> bool:
+        """Brings the bounds up to date, and says whether the search is over."""
+        self._propagation.run_round()
+        for evidence in [best for root in self._roots for best in root.best if best]:
+            if is_better(evidence, self._findings[-1] if self._findings else None):
+                self._findings.append(evidence)
+                self._limit = self._limit_of(evidence)
+        shown = self._findings[-1].distance if self._findings else ZERO
+        if self._passes(self._limit):
+            # A claim is refuted by a finite experiment, where there is time to find one.
+            return self._passes(shown)
+        return self._limit >= self._enough
+
+    def _passes(self, distance: Extended) -> bool:
+        return self._beyond is not None and distance > self._beyond
+
+    def _limit_of(self, evidence: Evidence) -> Extended:
+        return limit_of(evidence) if self._laboratory.machine.effect.pure else evidence.distance
+
+    def _shrunk(self, evidence: Evidence) -> Evidence:
+        """This may overdraw the budget, or what was found last would be left large."""
+        until = self._laboratory.steps + _STEPS_TO_SHRINK
+
+        def may_go_on() -> bool:
+            self._charge(1)
+            return self._budget.seconds_left() > 0 and self._laboratory.steps < until
+
+        def is_enough(distance: Extended) -> bool:
+            return distance >= evidence.distance or self._passes(distance)
+
+        return shrink(evidence, self._laboratory, is_enough, may_go_on)
+
+    def _consult(self, trial: Trial) -> Fates | None:
+        """The oracle is slow, so the questions grow only as the logarithm of the other work."""
+        allowed = 3 + 3 * math.log2(1 + self._laboratory.steps / 1_000)
+        if self._oracle is None or self._questions >= allowed:
+            return None
+        self._questions += 1
+        self._charge(_STEPS_PER_QUESTION)
+        fates = ask(self._oracle, self._laboratory, self._claim, trial)
+        return fates if any(fates) else None
+
+    def _may_go_on(self) -> bool:
+        self._charge(0)
+        return not self._budget.exhausted()
+
+    def _charge(self, steps: int) -> None:
+        """Spends `steps`, and whatever the laboratory has done since the last time."""
+        done, self._charged = self._laboratory.steps - self._charged, self._laboratory.steps
+        with suppress(OutOfBudgetError):
+            self._budget.spend(steps + done)

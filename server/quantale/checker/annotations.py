@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import chain
+from typing import Final
 
 from quantale.checker.builtins import BUILTIN_TYPES
 from quantale.checker.limits import MAX_TYPE_SIZE, TypeTooLargeError
@@ -16,12 +17,13 @@ from quantale.grades.protocol import Grade, GradeError
 from quantale.grades.symbolic import SymbolicAlgebra
 from quantale.syntax import tree
 
-_CONNECTIVES: Mapping[str, type[Function | Sum | Tensor | With]] = {
+_CONNECTIVES: Final[Mapping[str, type[Function | Sum | Tensor | With]]] = {
     "-o": Function,
     "+": Sum,
     "*": Tensor,
     "&": With,
 }
+_LONGEST_USUAL_VARIABLE: Final = 2
 
 
 class Annotations:
@@ -225,6 +227,8 @@ class Annotations:
         hint = (
             f"a grade variable is declared after the name of its `def`: `def f {{{written.name}}}`"
         )
+        if not self.scope.algebra.levels and len(written.name) > _LONGEST_USUAL_VARIABLE:
+            hint = "for levels, start the file with `algebra security`"
         self.report.unknown_name(message, written.name, written, known, hint)
 
     def _tuple_grade(

@@ -44,16 +44,21 @@ def rows_at(analysis: Analysis, term: tree.Node) -> tuple[Row, ...]:
     return tuple([ledger.probed_row(local) for local in locals_])
 
 
-def context_table(
-    rows: Sequence[Row], algebra: SymbolicAlgebra, *, with_used: bool = True
-) -> list[str]:
-    """Aligned lines, the headings first."""
+def context_cells(rows: Sequence[Row], algebra: SymbolicAlgebra) -> list[tuple[str, ...]]:
+    """The headings, then a line for each row."""
     cells: list[tuple[str, ...]] = [("variable", "type", *algebra.headings)]
     for local, type_, allowed, used, left in rows:
         grades = [algebra.show(allowed), algebra.show(used)]
         rest = "exceeded" if left is None else algebra.show(left)
         cells.append((local.name, show_type(type_, algebra), *grades, rest))
-    cells = [line if with_used else line[:3] + line[4:] for line in cells]
+    return cells
+
+
+def context_table(
+    rows: Sequence[Row], algebra: SymbolicAlgebra, *, with_used: bool = True
+) -> list[str]:
+    """The cells as aligned lines."""
+    cells = [line if with_used else line[:3] + line[4:] for line in context_cells(rows, algebra)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
 

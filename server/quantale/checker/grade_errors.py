@@ -242,15 +242,13 @@ def _hint(
         return None
     if excess.boxes:
         return None
-    grade = algebra.show_atom(algebra.writable(excess.needed))
     name = local.name if local else "_"
     if isinstance(declaration, tree.Definition) and excess.whole in declaration.parameters:
         content = "..."
         if isinstance(type_ := written.get(excess.pattern), (tree.TypeName, tree.TypeVariable)):
             content = analysis.report.excerpt(type_, content).strip("`")
-        return (
-            f"a parameter has another grade only in a box, as in `([{name}] : !{grade} {content})`"
-        )
+        return f"only a box has another grade; `([{name}] : !? {content})` asks for the least"
+    grade = algebra.show_atom(algebra.writable(excess.needed))
     return (
         "`A -o B`, also written `A -> B`, takes its argument at grade 1; "
         f"for grade {grade}, write `\\[{name}]. ...` at the type `!{grade} A -o B`"

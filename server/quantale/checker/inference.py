@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from quantale.checker.annotations import Annotations
-from quantale.checker.builtins import BUILTIN_CONSTRUCTORS, SUM_DATA
+from quantale.checker.builtins import BUILTIN_CONSTRUCTORS, BUILTIN_TYPES, SUM_DATA
 from quantale.checker.constants import Constants
 from quantale.checker.grade_solver import GradeMeta, GradeSolver
 from quantale.checker.limits import TypeTooLargeError
@@ -74,6 +74,8 @@ class Inference:
         """Signatures to use in place of the scope's."""
         self.visible: dict[str, list[Local]] = {}
         """The locals of each name, innermost last, at the place being checked."""
+        self.being_defined: list[str] = []
+        """The names of the `let`s whose functions are being checked."""
         self.locals: list[Local] = []
         self.types: dict[tree.Node, Type] = {}
         self.instances: dict[tree.Node, Instance] = {}
@@ -193,9 +195,12 @@ class Inference:
         return fields, result
 
     def _unknown_constructor(self, tag: str, node: tree.Node) -> None:
-        known = chain(self.scope.names("constructor"), BUILTIN_CONSTRUCTORS, self.local_names())
-        hint = f"`{tag}` is a type, not a value" if self.scope.type(tag) else None
-        self.report.unknown_name(f"unknown constructor `{tag}`", tag, node, known, hint)
+        message = f"unknown constructor `{tag}`"
+        if self.scope.type(tag) or tag in BUILTIN_TYPES:
+            self.report.error("name", message, node, hint=f"`{tag}` is a type, not a value")
+        else:
+            known = chain(self.scope.names("constructor"), BUILTIN_CONSTRUCTORS, self.local_names())
+            self.report.unknown_name(message, tag, node, known)
 
     def local_names(self) -> list[str]:
         return [name for name, locals_ in self.visible.items() if locals_]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from quantale.checker.inference import Inference
 
 _ATOMS = (tree.Variable, tree.Number, tree.Annotated, tree.Case)
+_NEGATIVE = re.compile(r" +-\w")
 _PAIRS_HINT = "`(a, b)` makes an `A * B`, and `(a & b)` makes an `A & B`"
 _FOLD_HINT = "a value of a `mu` type is built with `fold`"
 
@@ -126,6 +128,8 @@ def _advice(
     if {type(actual), type(expected)} == {Tensor, With}:
         return _PAIRS_HINT, []
     if type(actual) is Function and type(expected) is not Function:
+        if _NEGATIVE.match(inference.report.source, node.end):
+            return "a negative argument needs parentheses: `f (-1)`", []
         return "this is a function: is an argument missing?", []
     if type(actual) is Mu and type(expected) is not Mu:
         return "a value of a `mu` type is opened with `unfold`", []

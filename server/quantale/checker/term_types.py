@@ -78,6 +78,12 @@ def _variable(inference: Inference, term: tree.Variable, expected: Type | None) 
         inference.references[term] = TopLevel("value", Name(BUILTIN_MODULE, name))
         inference.arities[term] = BUILTIN_ARITIES[name]
         type_ = _builtin_type(inference, name)
+    elif name in inference.being_defined:
+        hint = "a `let` is not recursive; a recursive function is a `def` of its own"
+        inference.report.error(
+            "name", f"`{name}` is not in scope in its own definition", term, hint=hint
+        )
+        type_ = UNKNOWN
     else:
         known = chain(
             inference.local_names(),
@@ -325,6 +331,10 @@ def _let(inference: Inference, term: tree.Let, expected: Type | None) -> Type:
         annotation = inference.annotations.resolve(pattern.type)
         infer(inference, term.bound, annotation)
         bindings.bind_annotated(pattern, annotation)
+    elif type(pattern) is tree.VariablePattern and type(term.bound) is tree.Lambda:
+        inference.being_defined.append(pattern.name)
+        bindings.bind(pattern, infer(inference, term.bound))
+        inference.being_defined.pop()
     else:
         bindings.bind_alone(pattern, infer(inference, term.bound))
     result = infer(inference, term.body, expected)

@@ -14,4 +14,4 @@ def divide(left: int | Fraction, right: int | Fraction) -> int | Fraction:
 
 def remainder(left: int | Fraction, right: int | Fraction) -> int | Fraction:
     """Never negative, but that `x % 0` is `x`."""
-    return left % abs(right) if right else left
+    return left % max(right, -right) if right else left

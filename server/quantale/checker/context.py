@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.demands import Added, Demand, Joined, Probe, Scaled
+from quantale.checker.demands import Added, Demand, Joined, Multiplied, Probe, Scaled
 from quantale.checker.grade_solver import is_unknown
 from quantale.checker.grading import Grading, Probing, subpatterns
 from quantale.checker.inference import Inference
@@ -119,6 +119,8 @@ class Ledger:
             elif isinstance(demand, Added):
                 pending.append((demand.left, self._less(room, demand.right.grade)))
                 pending.append((demand.right, self._less(room, demand.left.grade)))
+            elif isinstance(demand, Multiplied):
+                pending.append((demand.inner, self._divided(room, demand.factor)))
             elif isinstance(demand, Scaled):
                 scaling = demand.scaling
                 if scaling.kind in ("let", "match"):

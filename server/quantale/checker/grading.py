@@ -10,13 +10,14 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, Final, NamedTuple
 
-from quantale.checker.demands import Demand, Probe, Scaling, ScalingKind, Usage, Usages, Use
+from quantale.checker.demands import Demand, Probe, Scaling, ScalingKind, Use
 from quantale.checker.grade_solver import is_unknown
 from quantale.checker.inertness import Inertness
 from quantale.checker.inference import Inference
 from quantale.checker.scope import UNKNOWN_NAME
 from quantale.checker.targets import Local
 from quantale.checker.unification import resolve
+from quantale.checker.usages import Usage, Usages
 from quantale.core.types import BOOL, REAL, Box, Data
 from quantale.grades.extended import INFINITY, ONE, ZERO, Extended
 from quantale.grades.protocol import Grade
@@ -72,6 +73,7 @@ class Grading:
     def usage(self, term: tree.Term) -> Usage:
         usage = _RULES[type(term)](self, term)
         if term is self._probed_term and self._probing is not None:
+            self.usages.settle(usage, self._probing.locals)
             for local in self._probing.locals:
                 self.probed[local] = usage[local].grade if local in usage else self.algebra.zero
                 usage[local] = Probe(self.probed[local])
@@ -94,11 +96,13 @@ class Grading:
         elif isinstance(declaration, tree.Comparison):
             # What is left are the variables of the `forall`, which are unrestricted.
             sides = (declaration.left, declaration.right)
-            self.demands.update(self.usages.join([(side, self.usage(side)) for side in sides]))
+            usage = self.usages.join([(side, self.usage(side)) for side in sides])
+            self.usages.settle(usage, usage)
+            self.demands.update(usage)
 
     def _excuse(self, first: int, holes: int) -> None:
         """Drop the excesses from `first` on, if a hole in their scope might yet mend them."""
-        if self._holes > holes and not self.usages.zero_is_bottom:
+        if self._holes > holes and not self.algebra.zero_is_bottom:
             del self.excesses[first:]
 
     def box_grade(self, node: tree.Node) -> Grade:
@@ -116,6 +120,8 @@ class Grading:
             assert type(local) is Local
             grade = algebra.zero
             if local in usage:
+                if type(usage) is not dict:
+                    self.usages.settle(usage, (local,))
                 demand = self.demands[local] = usage.pop(local)
                 grade = demand.grade
         elif type(pattern) is tree.WildcardPattern:

@@ -34,6 +34,9 @@ def read_alias(alias: tree.AliasDeclaration, annotations: Annotations) -> TypeSy
     name, parameters = _read_head(alias, annotations)
     if (mention := _recursive_mention(alias, annotations.scope)) is None:
         expansion = annotations.resolve(alias.type)
+        # Or else each alias built on one that is too large would be too large in its turn.
+        if annotations.report.taint is not None:
+            expansion = UNKNOWN
         return TypeSymbol(name, parameters, expansion, annotations.broken)
     through = "" if mention.text == name.text else f", through `{mention.text}`"
     annotations.report.error(
@@ -75,9 +78,13 @@ def _recursive_mention(alias: tree.AliasDeclaration, scope: Scope) -> tree.Ident
             text = pending.pop()
             if text == alias.name.text:
                 return mention
-            if text not in seen and (other := scope.own_alias(text)) is not None:
-                pending += [name.text for name in _mentions(other)]
+            if text in seen:
+                continue
             seen.add(text)
+            # A type that is known to be sound leads to no cycle.
+            symbol = scope.type(text)
+            if (symbol is None or symbol.broken) and (other := scope.own_alias(text)) is not None:
+                pending += [name.text for name in _mentions(other)]
     return None
 
 

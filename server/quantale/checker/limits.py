@@ -9,17 +9,21 @@ from quantale.core.program import Fault
 MAX_TYPE_SIZE: Final = 20_000
 """Nodes in one type, with aliases and inferred parts written out."""
 
+MAX_UNIFICATION_STEPS: Final = 1_000_000
+"""Parts of types looked at to compare all those of one declaration."""
+
 MAX_COVERAGE_STEPS: Final = 300_000
 """Rows of patterns looked at to decide whether one match is exhaustive."""
 
 MAX_REPORTED_GRADE_ERRORS: Final = 50
 """In one declaration."""
 
+_TOO_MANY_PARTS: Final = (
+    f"this type has more than {MAX_TYPE_SIZE:,} parts when it is written out, which is the limit"
+)
+
 
 class TypeTooLargeError(Exception):
-    def __init__(self) -> None:
-        super().__init__(
-            f"this type has more than {MAX_TYPE_SIZE:,} parts when it is written out, "
-            "which is the limit"
-        )
-        self.fault = Fault(str(self), only_grades=False)
+    def __init__(self, message: str = _TOO_MANY_PARTS) -> None:
+        super().__init__(message)
+        self.fault = Fault(message, only_grades=False)

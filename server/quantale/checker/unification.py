@@ -6,7 +6,7 @@ from collections.abc import Callable
 from enum import IntEnum
 
 from quantale.checker.grade_solver import GradeSolver, Site
-from quantale.checker.limits import MAX_TYPE_SIZE, TypeTooLargeError
+from quantale.checker.limits import MAX_TYPE_SIZE, MAX_UNIFICATION_STEPS, TypeTooLargeError
 from quantale.checker.scope import UNKNOWN, UNKNOWN_NAME
 from quantale.core.operations import parts_of, same_head, with_parts
 from quantale.core.types import BOOL, INT, Bound, Box, Data, Function, Mu, Numeric, Type
@@ -47,6 +47,10 @@ class Unifier:
         self.circular = False
         """Whether a comparison failed because a type would have had to contain itself."""
         self._steps = 0
+        self._last_step = 0
+        # Types that hold no box, no variable of a `mu`, and no meta but of numbers.
+        # They are kept so that ids stay theirs.
+        self._plain: dict[int, Type] = {}
 
     def fresh(self, kind: Kind = Kind.ANY) -> Meta:
         meta = Meta(kind)
@@ -64,14 +68,19 @@ class Unifier:
 
     def fit(self, actual: Type, expected: Type, node: tree.Node) -> bool:
         """Make `actual` stand for `expected`, and say whether their shapes allow it."""
-        self._steps = 0
+        # Solving a meta walks its solution twice.
+        self._last_step = self._steps + 2 * MAX_TYPE_SIZE
         return self._relate(actual, expected, False, Site(node, actual, expected))
 
     def _step(self) -> None:
-        # Solving a meta walks its solution twice.
         self._steps += 1
-        if self._steps > 2 * MAX_TYPE_SIZE:
+        if self._steps > self._last_step:
             raise TypeTooLargeError
+        if self._steps > MAX_UNIFICATION_STEPS:
+            raise TypeTooLargeError(
+                f"it takes more than {MAX_UNIFICATION_STEPS:,} steps to compare the types "
+                "of this declaration, which is the limit"
+            )
 
     def _relate(self, actual: Type, expected: Type, exactly: bool, site: Site) -> bool:
         actual, expected = resolve(actual), resolve(expected)
@@ -111,10 +120,12 @@ class Unifier:
         None if it cannot solve `meta`: it contains it, or the variable of a `mu` outside itself.
         """
         type_ = resolve(type_)
-        self._step()
         if type_ is meta:
             self.circular = True
             return None
+        if type(type_) is Numeric or id(type_) in self._plain:
+            return type_
+        self._step()
         if type(type_) is Bound and type_.index >= depth:
             return None
         parts = []
@@ -126,7 +137,18 @@ class Unifier:
             parts.append(shape)
         if type(type_) is Box and not exactly:
             return Box(self.grades.fresh(origin), parts[0])
-        return with_parts(type_, parts) if parts else type_
+        shape = with_parts(type_, parts) if parts else type_
+        if self._is_plain(shape, parts):
+            self._plain[id(shape)] = shape
+        return shape
+
+    def _is_plain(self, type_: Type, parts: list[Type]) -> bool:
+        if type(type_) is Meta:
+            return type_.kind is not Kind.ANY
+        for part in parts:
+            if type(part) is not Numeric and id(part) not in self._plain:
+                return False
+        return type(type_) is not Box and type(type_) is not Bound
 
 
 class Solution:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from quantale.checker.demands import Absent, Added, Demand, Joined, Scaled, Scaling, Use
+from quantale.checker.demands import Absent, Added, Demand, Joined, Multiplied, Scaled, Scaling, Use
 from quantale.checker.grading import Grading, is_test, subpatterns
 from quantale.checker.inertness import is_effect
 from quantale.checker.targets import Local
@@ -19,11 +19,10 @@ _JOIN, _SUM, _PRODUCT = range(3)
 
 
 class Path(NamedTuple):
-    """The scalings around a use, innermost first, with the product of their factors."""
+    """The scalings around a use, innermost first."""
 
     scaling: Scaling
     outer: Path | None
-    grade: Grade
 
 
 class Occurrence(NamedTuple):
@@ -41,21 +40,23 @@ class Working:
         self.scalings: list[Scaling] = []
         self.absences: list[tree.Node] = []
         self.has_branches = False
-        pending: list[tuple[Demand, Path | None]] = [(demand, None)] if demand else []
+        pending: list[tuple[Demand, Path | None, Grade]] = []
+        pending += [(demand, None, algebra.one)] if demand else []
         while pending:
-            demand, path = pending.pop()
-            grade = path.grade if path else algebra.one
+            demand, path, grade = pending.pop()
             if isinstance(demand, Use):
                 self.uses.append(Occurrence(demand.node, path, grade))
             elif isinstance(demand, Absent):
                 self.absences.append(demand.branch)
+            elif isinstance(demand, Multiplied):
+                pending.append((demand.inner, path, algebra.multiply(grade, demand.factor)))
             elif isinstance(demand, Scaled):
                 self.scalings.append(demand.scaling)
                 inside = algebra.multiply(grade, demand.scaling.factor)
-                pending.append((demand.inner, Path(demand.scaling, path, inside)))
+                pending.append((demand.inner, Path(demand.scaling, path), inside))
             elif isinstance(demand, (Added, Joined)):
                 self.has_branches |= isinstance(demand, Joined)
-                pending += [(demand.right, path), (demand.left, path)]
+                pending += [(demand.right, path, grade), (demand.left, path, grade)]
         self.uses.sort(key=lambda use: use.node.start)
 
 

@@ -44,6 +44,8 @@ class SymbolicAlgebra(Algebra[Any]):
         self.zero, self.one, self.top = base.zero, base.one, base.top
         self.levels, self.counts = base.levels, base.counts
         self.measures_numbers = base.measures_numbers
+        # `0 <= 1` gives `0 = 0 * g <= 1 * g` for every `g`.
+        self.zero_is_bottom = base.leq(base.zero, base.one)
         self._ring = Polynomials(base)
         parts = base.factors()
         self._factors = (self,) if len(parts) == 1 else tuple(map(SymbolicAlgebra, parts))
@@ -149,8 +151,7 @@ class SymbolicAlgebra(Algebra[Any]):
         if len(self._factors) > 1:
             parts = [factor.residual(a, b) for factor, a, b in self._by_factor(demand, box)]
             return None if None in parts else self.combine(parts)
-        # `0 <= 1` makes 0 the bottom, since then `0 = 0 * r <= 1 * r`.
-        if demand == self.zero and self.leq(self.zero, self.one):
+        if demand == self.zero and self.zero_is_bottom:
             return self.zero
         if self.leq(demand, box):
             return self.one

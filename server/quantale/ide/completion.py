@@ -1,0 +1,171 @@
+"""Completion. The parser says what may come at the cursor, and the checker what is in scope."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice, takewhile
+from typing import Final, Literal, TypeAlias
+
+from quantale.checker.builtins import BUILTIN_DOCS, builtin_names
+from quantale.checker.facts import Row
+from quantale.checker.scope import Namespace
+from quantale.core.printing import show_type
+from quantale.core.types import Data, Function, Type, Variable
+from quantale.grades.registry import ALGEBRA_NAMES
+from quantale.ide.outline import excerpt
+from quantale.ide.selection import Span, in_comment
+from quantale.ide.typing_site import Site
+from quantale.syntax.decoding import SUFFIX
+from quantale.syntax.lexer import (
+    DECLARATION_KEYWORDS,
+    END,
+    KEYWORDS,
+    NAME,
+    UPPER_NAME,
+    name_kind,
+    tokenize,
+)
+from quantale.workspace.files import CheckedFile
+from quantale.workspace.headers import EFFECT_NAMES
+
+Kind: TypeAlias = Literal["variable", "value", "constructor", "type", "grade", "keyword", "module"]
+
+# The editor asks again as the word grows, so a large file need not send all its names.
+_MOST_NAMES: Final = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    label: str
+    kind: Kind
+    detail: str = ""
+    documentation: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Completion:
+    """The candidates, best first, would each replace `span`."""
+
+    span: Span
+    candidates: list[Candidate]
+    is_complete: bool = True
+
+
+def complete(file: CheckedFile, offset: int) -> Completion:
+    word = _word_at(file, offset)
+    if in_comment(file.text, offset) or word is None:
+        return Completion(Span(offset, offset), [])
+    prefix = unicodedata.normalize("NFC", file.text.slice(word.start, offset))
+    site = Site(file, *word)
+    starts_line = word.start == file.text.line_start(file.text.line_of(offset))
+    rows = site.facts.rows_at(site.offset) if site.accepts("choose") else ()
+    locals_ = {row.local.name: row for row in reversed(rows)}
+    candidates = [_local(site, locals_[name]) for name in _best(prefix, locals_)]
+    keywords = [each for each in sorted(KEYWORDS) if site.accepts(each)]
+    if site.accepts(END) or starts_line:
+        keywords += sorted(DECLARATION_KEYWORDS)
+    words = {each.label: each for each in _special_words(site)}
+    words |= {each: Candidate(each, "keyword") for each in keywords}
+    is_complete = len(candidates) < _MOST_NAMES
+    for namespace in _namespaces(site):
+        declared = dict.fromkeys([*file.scope.names(namespace), *builtin_names(namespace)])
+        names = _best(prefix, declared)
+        candidates += [_declared(file, name, namespace) for name in names if name not in locals_]
+        is_complete &= len(names) < _MOST_NAMES
+    # At the start of a line, a new declaration is likelier than one more argument.
+    place = 0 if starts_line else len(candidates)
+    candidates[place:place] = [words[name] for name in _best(prefix, words)]
+    return Completion(Span(word.start, offset), candidates, is_complete and not prefix)
+
+
+def _word_at(file: CheckedFile, offset: int) -> Span | None:
+    """The word that the cursor is in or after, which may be empty. None in a number."""
+    line = file.text.line_of(offset)
+    base = file.text.line_start(line)
+    for kind, text, start, end in tokenize(file.text.line(line)):
+        if start < offset - base <= end:
+            if kind in (NAME, UPPER_NAME) or text in KEYWORDS or text == "_":
+                return Span(base + start, base + end)
+            if text[0].isdigit():
+                return None
+    return Span(offset, offset)
+
+
+def _best(prefix: str, names: Iterable[str]) -> list[str]:
+    """Those that start with the prefix, then those that have its characters in order."""
+    chosen = list(islice([name for name in names if name.startswith(prefix)], _MOST_NAMES))
+    if prefix and len(chosen) < _MOST_NAMES:
+        pattern = "".join(f"[^{each}]*+{each}" for each in map(re.escape, prefix))
+        loose = filter(re.compile(pattern, re.IGNORECASE).match, names)
+        others = (name for name in loose if not name.startswith(prefix))
+        chosen += islice(others, _MOST_NAMES - len(chosen))
+    return chosen
+
+
+def _namespaces(site: Site) -> tuple[Namespace, ...]:
+    if site.accepts("choose"):
+        return "value", "constructor"
+    if site.accepts("_"):
+        return ("constructor",)
+    return ("type",) if site.accepts(UPPER_NAME) and site.accepts("(") else ()
+
+
+def _special_words(site: Site) -> list[Candidate]:
+    """The names that are not declared at the top level: grades, algebras, effects and files."""
+    kinds, words = [token[0] for token in site.tokens], [token[1] for token in site.tokens]
+    levels = [Candidate(level, "grade", "level") for level in site.file.algebra.levels]
+    if not site.accepts(NAME):
+        return []
+    if site.accepts("inf"):
+        declared = takewhile(name_kind, words[3:]) if kinds[2:3] == ["{"] else ()
+        return [*[Candidate(name, "grade", "grade variable") for name in declared], *levels]
+    match kinds[0], kinds[-1]:
+        case _, "at":
+            return levels
+        case "algebra", ("algebra" | "*"):
+            return [Candidate(name, "keyword", "algebra") for name in ALGEBRA_NAMES]
+        case "effect", _:
+            return [Candidate(name, "keyword", "effect") for name in EFFECT_NAMES]
+        case "import", _:
+            return [Candidate(name, "module") for name in _importable(site.file.path, words[1::2])]
+    return []
+
+
+def _importable(importer: str, folders: list[str]) -> list[str]:
+    if not os.path.isabs(importer):
+        return []
+    try:
+        with os.scandir(os.path.join(os.path.dirname(importer), *folders)) as entries:
+            names = {
+                entry.name.removesuffix(SUFFIX)
+                for entry in entries
+                if entry.path != importer and (entry.name.endswith(SUFFIX) or entry.is_dir())
+            }
+    except (OSError, ValueError):
+        return []
+    return sorted(name for name in names if name_kind(name) == NAME)
+
+
+def _local(site: Site, row: Row) -> Candidate:
+    algebra = site.file.algebra
+    left = "none" if row.left is None else algebra.show(row.left)
+    detail = f"{site.facts.show(row.type)} ({algebra.headings.left}: {left})"
+    return Candidate(row.local.name, "variable", detail)
+
+
+def _declared(file: CheckedFile, name: str, namespace: Namespace) -> Candidate:
+    if (home := file.find(name, namespace)) is None:
+        return Candidate(name, namespace, *BUILTIN_DOCS[name])
+    type_: Type | None = None
+    if namespace == "value" and (signature := file.scope.value(name)):
+        type_ = signature.type
+    elif namespace == "constructor" and (data := file.scope.constructor(name)):
+        type_ = Data(data.name, tuple(map(Variable, data.parameters)))
+        for field in reversed(data.constructors.get(name, ())):
+            type_ = Function(field, type_)
+    detail = excerpt(home.source) if type_ is None else show_type(type_, file.algebra)
+    return Candidate(name, namespace, detail, home.documentation)

@@ -1,0 +1,36 @@
+"""Inlay hints: the grade used at each binder, and the grades that boxes were inferred to have."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from quantale.checker.grade_solver import is_unknown
+from quantale.checker.scope import Scope
+from quantale.ide.names import analyse
+from quantale.syntax.document import Chunk
+
+
+class Hint(NamedTuple):
+    """`offset` is relative to its declaration."""
+
+    offset: int
+    kind: Literal["usage", "box"]
+    label: str
+
+
+def hints(chunk: Chunk, scope: Scope) -> tuple[Hint, ...]:
+    algebra = scope.algebra
+    if algebra.zero == algebra.top:
+        return ()  # With only one grade, there is nothing to tell.
+    facts = analyse(chunk, scope)
+    found = [
+        Hint(row.local.pattern.end, "usage", algebra.summarise(row.used, row.allowed))
+        for row in facts.binders()
+        if row.local.kind != "forall"
+        and row.local.pattern.start < row.local.pattern.end
+        and not is_unknown(row.used, algebra)
+    ]
+    found += [
+        Hint(box.start, "box", f"!{algebra.show_atom(grade)}") for box, grade in facts.box_grades()
+    ]
+    return tuple(sorted(found))

@@ -1,0 +1,39 @@
+from contextlib import ExitStack
+
+import pytest
+
+from tests.support.editor import COMMAND, Editor
+
+
+@pytest.fixture
+def launch():
+    """Starts a server that has not been initialized. Unless it is `faulty`, it must log nothing."""
+    with ExitStack() as running:
+
+        def start(command=COMMAND, faulty=False):
+            editor = Editor(command)
+
+            def finish():
+                editor.close()
+                assert faulty or editor.log() == ""
+
+            running.callback(finish)
+            return editor
+
+        yield start
+
+
+@pytest.fixture
+def editor(launch):
+    """A capable editor, with its server initialized."""
+    started = launch()
+    started.initialize()
+    return started
+
+
+@pytest.fixture
+def plain(launch):
+    """An editor that states no capability at all."""
+    started = launch()
+    started.initialize({})
+    return started

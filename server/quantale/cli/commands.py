@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from contextlib import AbstractContextManager
 from typing import Final
 
 from quantale.cli.inputs import display_name, find_files, read_input
@@ -94,17 +95,15 @@ def _report_errors(file: CheckedFile, name: str, output: Output) -> Status:
 def _run_queries(
     file: CheckedFile, name: str, runner: QueryRunner, seconds: float, output: Output
 ) -> Status:
-    status, queries = Status.OK, file.queries()
-    lemmas: list[Placed] = []
-    for count, placed in enumerate(queries, 1):
-        with progress(f"{name}:{placed.line}: query {count} of {len(queries)}"):
-            outcome = runner.run(placed, seconds, lemmas)
-        if outcome is None:
-            continue
+    numbers = {placed.chunk: number for number, placed in enumerate(file.queries(), 1)}
+
+    def running(placed: Placed) -> AbstractContextManager[None]:
+        return progress(f"{name}:{placed.line}: query {numbers[placed.chunk]} of {len(numbers)}")
+
+    status = Status.OK
+    for outcome in runner.run_file(file, seconds, running):
         if outcome.diagnostic is not None:
             output.diagnostic(outcome.diagnostic)
             status = Status.FAILED
         output.query(outcome)
-        if outcome.is_lemma:
-            lemmas.append(placed)
     return status

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import codecs
 import gc
 import io
 import os
@@ -14,12 +15,15 @@ from quantale.cli.terminal import CommandError, Status, complain
 
 # A run builds millions of small objects and frees few, so frequent collection only costs time.
 _ALLOCATIONS_PER_COLLECTION: Final = 200_000
+_PLAIN_STAND_INS: Final = "quantale-plain"
+_PLAIN_FORMS: Final = dict(zip("│┌╰─·…×→█", "|+`-.~*>#", strict=True))
 
 
 def main(arguments: list[str]) -> int:
+    codecs.register_error(_PLAIN_STAND_INS, _stand_in)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=_PLAIN_STAND_INS)
     options = parse_arguments(arguments)
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     try:
@@ -40,6 +44,12 @@ def main(arguments: list[str]) -> int:
     else:
         return status
     return Status.COULD_NOT_RUN
+
+
+def _stand_in(error: UnicodeError) -> tuple[str, int]:
+    """One plain character for each that the output's encoding lacks, so columns stay in line."""
+    assert isinstance(error, UnicodeEncodeError)
+    return _PLAIN_FORMS.get(error.object[error.start], "?"), error.start + 1
 
 
 def _run(options: argparse.Namespace) -> Status:

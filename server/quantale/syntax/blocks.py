@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from array import array
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import Final
 
@@ -41,7 +42,7 @@ class Offsets:
 
     __slots__ = ("_bases", "_blocks", "_starts")
 
-    def __init__(self, bases: Sequence[int] = (), blocks: Sequence[list[int]] = ()) -> None:
+    def __init__(self, bases: Sequence[int] = (), blocks: Sequence[Sequence[int]] = ()) -> None:
         self._bases = bases
         self._blocks = blocks
         self._starts = list(accumulate(map(len, blocks), initial=0))
@@ -60,7 +61,7 @@ class Offsets:
             return 0
         return self._starts[block] + bisect_right(self._blocks[block], offset - self._bases[block])
 
-    def splice(self, start: int, end: int, new: Sequence[int], growth: int) -> Offsets:
+    def splice(self, start: int, end: int, new: Iterable[int], growth: int) -> Offsets:
         """With `new` for the entries in `start:end`, and those after them moved by `growth`."""
         first, last = _covering(self._starts, start, end)
         skipped = self._starts[first]
@@ -69,11 +70,13 @@ class Offsets:
             for base, block in zip(self._bases[first:last], self._blocks[first:last], strict=True)
             for offset in block
         ]
-        values = [*old[: start - skipped], *new, *[each + growth for each in old[end - skipped :]]]
+        values = array("i", old[: start - skipped])
+        values.extend(new)
+        values.extend([offset + growth for offset in old[end - skipped :]])
         bases, blocks = [*self._bases[:first]], [*self._blocks[:first]]
         for low, high in _cuts(len(values), _OFFSETS_PER_BLOCK):
             bases.append(base := values[low])
-            blocks.append([value - base for value in values[low:high]])
+            blocks.append(array("i", [value - base for value in values[low:high]]))
         bases += [base + growth for base in self._bases[last:]]
         return Offsets(bases, [*blocks, *self._blocks[last:]])
 

@@ -56,7 +56,7 @@ def decode(data: bytes) -> Decoded:
     if not mark and b"\0" in body:
         raise DecodingError(_explain_zero_bytes(body))
     try:
-        return Decoded(body.decode(encoding), encoding, mark)
+        text = body.decode(encoding)
     except UnicodeDecodeError as error:
         line = Text(body[: error.start].decode(encoding)).line_count
         cause = "is damaged" if mark else "may be in a legacy code page such as Windows-1252"
@@ -64,6 +64,9 @@ def decode(data: bytes) -> Decoded:
             f"this file is not valid {encoding.upper()}: line {line} has the byte"
             f" 0x{body[error.start]:02X}. It {cause}; save it as UTF-8"
         ) from None
+    if len(text) > MAX_FILE_CHARACTERS:
+        raise DecodingError(FILE_TOO_LARGE, "limit")
+    return Decoded(text, encoding, mark)
 
 
 def _explain_zero_bytes(data: bytes) -> str:

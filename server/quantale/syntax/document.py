@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from itertools import islice
 from operator import attrgetter
 from typing import Final, NamedTuple
 
 from quantale.syntax.blocks import Offsets
 from quantale.syntax.diagnostics import Diagnostic, Label, internal_fault
 from quantale.syntax.lexer import SPACE
-from quantale.syntax.limits import FILE_TOO_LARGE, MAX_FILE_CHARACTERS
+from quantale.syntax.limits import (
+    FILE_TOO_LARGE,
+    MAX_DECLARATIONS,
+    MAX_FILE_CHARACTERS,
+    TOO_MANY_DECLARATIONS,
+)
 from quantale.syntax.parser import Parsed, parse_declaration
 from quantale.syntax.splitting import Span, split
 from quantale.syntax.text import Text
@@ -102,7 +108,10 @@ class Document:
         base = self.start(first) if first else 0
         limit = self.start(last) + growth if last < len(self.chunks) else self.text.length
         stretch = self.text.slice(base, limit)
-        spans = split(stretch)
+        room = MAX_DECLARATIONS - len(self.chunks) + last - first
+        spans = list(islice(split(stretch), room + 1))
+        if len(spans) > room:
+            return self.refuse(Diagnostic("limit", TOO_MANY_DECLARATIONS, Label(0, 0)))
         chunks, change = _reuse(self.chunks[first:last], stretch, spans)
         starts = [base + span.start for span in spans]
         self._starts = self._starts.splice(first, last, starts, growth)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cache, lru_cache
-from itertools import chain
+from itertools import chain, islice
 from typing import Final, TypeAlias
 
 # Kind, text, start and end. The kind of a keyword or symbol is its ASCII spelling.
@@ -49,9 +50,8 @@ _JOINERS: Final = "\u200c\u200d"
 
 def tokenize(source: str, comments: bool = False) -> list[Token]:
     """Never fails: what is no token of the language has the kind `STRAY`."""
-    marked = not source.isascii() and any(map(_is_mark, set(source)))
     tokens = []
-    for match in _token_pattern(marked).finditer(source):
+    for match in _matches(source):
         text = match[0]
         kind = _KINDS.get(text)
         if kind is None:
@@ -66,6 +66,11 @@ def tokenize(source: str, comments: bool = False) -> list[Token]:
         start, end = match.span()
         tokens.append((kind, text, start, end))
     return tokens
+
+
+def has_more_tokens(source: str, most: int) -> bool:
+    """Comments count. It builds none of them, so it is safe on any text."""
+    return len(source) > most and any(islice(_matches(source), most, None))
 
 
 def name_kind(text: str) -> str | None:
@@ -83,6 +88,11 @@ def continues_name(character: str) -> bool:
         or character in "_'₀₁₂₃₄₅₆₇₈₉"
         or _is_mark(character)
     )
+
+
+def _matches(source: str) -> Iterator[re.Match[str]]:
+    marked = not source.isascii() and any(map(_is_mark, set(source)))
+    return _token_pattern(marked).finditer(source)
 
 
 @lru_cache(maxsize=4096)

@@ -18,9 +18,10 @@ from quantale.syntax.lexer import (
     SYMBOLS,
     UPPER_NAME,
     Token,
+    has_more_tokens,
     tokenize,
 )
-from quantale.syntax.limits import MAX_NESTING, MAX_TYPE_NESTING
+from quantale.syntax.limits import MAX_NESTING, MAX_TOKENS, MAX_TYPE_NESTING
 from quantale.syntax.recovery import Fault, repair
 from quantale.syntax.walk import children
 
@@ -28,6 +29,8 @@ QUERY_KEYWORDS: Final = ("assert", "refute", "compare", "eval")
 _NAMED_BY: Final = {"def": NAME, "data": UPPER_NAME, "type": UPPER_NAME}
 _TYPE_OR_GRADE: Final = (*get_args(tree.Type), *get_args(tree.Grade))
 _BRACKET_DEPTHS: Final = {"(": 1, "[": 1, ")": -1, "]": -1}
+_LONGEST_RESCUED_SIGNATURE: Final = 10_000
+_SPLIT_HINT: Final = "give some of its parts declarations of their own"
 
 
 class Parsed(NamedTuple):
@@ -41,6 +44,11 @@ class ParsedTerm(NamedTuple):
 
 
 def parse_declaration(source: str) -> Parsed:
+    if has_more_tokens(source, MAX_TOKENS):
+        tokens = _tokens(source[:_LONGEST_RESCUED_SIGNATURE])
+        message = f"this declaration is longer than the limit of {MAX_TOKENS:,} words and symbols"
+        too_long = Diagnostic("limit", message, Label(*tokens[0][2:]), hint=_SPLIT_HINT)
+        return Parsed(_signature_alone(tokens), too_long)
     tokens = _tokens(source)
     if tokens[0][0] not in DECLARATION_KEYWORDS:
         return Parsed(_unreadable(tokens), messages.not_a_declaration(tokens[0]))
@@ -165,5 +173,4 @@ def _limit_depth(root: tree.Node) -> None:
 
 def _too_deep(subject: str, limit: int, start: int, end: int) -> RejectedError:
     message = f"{subject} deeper than the limit of {limit:,} levels"
-    hint = "give some of its parts declarations of their own"
-    return RejectedError(Diagnostic("limit", message, Label(start, end), hint=hint))
+    return RejectedError(Diagnostic("limit", message, Label(start, end), hint=_SPLIT_HINT))

@@ -6,6 +6,7 @@ Whether a word starts a declaration depends on its own line alone, so an edit is
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from quantale.syntax.lexer import COMMENT_PATTERN, DECLARATION_KEYWORDS, SPACE, continues_name
@@ -30,9 +31,8 @@ class Span(NamedTuple):
     keyword: str | None
 
 
-def split(string: str) -> list[Span]:
+def split(string: str) -> Iterator[Span]:
     """The declarations in a file, or in a stretch of it from one declaration up to another."""
-    spans = []
     blank = _BLANK.match(string)
     current, keyword = blank.end() if blank else 0, None
     comments: list[tuple[int, int]] = []
@@ -41,12 +41,11 @@ def split(string: str) -> list[Span]:
             comments.append(match.span())
         elif _starts_declaration(string, match):
             if match.start() > current:
-                spans.append(Span(current, _trim(string, match.start(), comments), keyword))
+                yield Span(current, _trim(string, match.start(), comments), keyword)
             current, keyword = match.start(), match[1]
             comments.clear()
     if current < len(string):
-        spans.append(Span(current, _trim(string, len(string), comments), keyword))
-    return spans
+        yield Span(current, _trim(string, len(string), comments), keyword)
 
 
 def _starts_declaration(string: str, match: re.Match[str]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import chain
 from typing import Final, Literal, TypeAlias
 
 from quantale.syntax.blocks import Offsets, Rope
@@ -22,8 +23,8 @@ class Text:
     def __init__(self, string: str) -> None:
         self._string: str | None = string
         self._rope = Rope().replace(0, 0, string)
-        starts = [0, *[line_end.end() for line_end in _LINE_END.finditer(string)]]
-        self._starts = Offsets().splice(0, 0, starts, 0)
+        starts = map(re.Match.end, _LINE_END.finditer(string))
+        self._starts = Offsets().splice(0, 0, chain([0], starts), 0)
 
     @property
     def string(self) -> str:
@@ -83,7 +84,7 @@ class Text:
         # One character either side, since the edit may join or part a CR and an LF.
         base, new_end = max(start - 1, 0), start + len(new)
         line_ends = _LINE_END.finditer(edited.slice(base, new_end + 1))
-        starts = [after for line_end in line_ends if (after := base + line_end.end()) <= new_end]
+        starts = (after for line_end in line_ends if (after := base + line_end.end()) <= new_end)
         first = max(self._starts.count_up_to(start - 1), 1)
         last = self._starts.count_up_to(end)
         edited._starts = self._starts.splice(first, last, starts, new_end - end)

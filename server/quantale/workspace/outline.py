@@ -33,7 +33,7 @@ class Outline:
 
     def first(self, namespace: Namespace, text: str) -> Chunk | None:
         chunks = self.declarers[namespace].get(text)
-        return min(chunks, key=by_rank) if chunks else None
+        return chunks[0] if chunks else None
 
     def with_keyword(self, *keywords: str) -> list[Chunk]:
         found = [chunk for keyword in keywords for chunk in self._by_keyword.get(keyword, ())]
@@ -65,6 +65,8 @@ class Outline:
                 if not chunks:
                     del self.declarers[key[0]][key[1]]
                     resized.add(key[0])
+        for namespace, text in self.duplicated:
+            self.declarers[namespace][text].sort(key=by_rank)
         return Update(change, touched, resized)
 
 

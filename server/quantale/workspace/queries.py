@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -83,10 +84,18 @@ class QueryRunner:
 
         return Engine()
 
-    def run_file(self, file: CheckedFile, seconds: float) -> Iterator[QueryResult]:
+    def run_file(
+        self,
+        file: CheckedFile,
+        seconds: float,
+        around: Callable[[Placed], AbstractContextManager[object]] = nullcontext,
+    ) -> Iterator[QueryResult]:
+        """Each query runs inside `around(query)`, which may show progress."""
         lemmas: list[Placed] = []
         for placed in file.queries():
-            if (outcome := self.run(placed, seconds, lemmas)) is not None:
+            with around(placed):
+                outcome = self.run(placed, seconds, lemmas)
+            if outcome is not None:
                 yield outcome
                 if outcome.is_lemma:
                     lemmas.append(placed)

@@ -1,0 +1,133 @@
+from pathlib import Path
+
+import pytest
+
+from quantale.equivalence.engine import Engine
+
+COPY = "def copy ([x] : !1 a) : a * a = (x, x)\n"
+# Nobody can prove this, and no small number refutes it.
+UNDECIDED = """\
+def fall ([n] : !inf Int) : Int =
+  if n <= 1 then 1 else if n % 2 == 0 then fall [n / 2] else fall [3 * n + 1]
+assert forall (n : Int). fall [n] ~ 1
+"""
+
+
+def test_a_clean_file_shows_its_queries(run):
+    status, out, err = run("check", "a.qtl", a="eval 1 + -- two\n  2\nassert 1 ~ 1")
+    assert (status, err) == (0, "")
+    assert out.startswith("a.qtl:1: eval 1 + 2\n  3\n\na.qtl:3: assert 1 ~ 1\n  proved")
+    assert out.endswith("Checked 1 file: no errors, 1 claim settled as wanted.\n")
+
+
+@pytest.mark.parametrize(
+    ("source", "status", "codes"),
+    [
+        ("", 0, []),
+        ("refute 1 ~ 2", 0, []),
+        ("compare 1 ~ 2", 0, []),
+        (COPY, 1, ["grade"]),
+        ("assert 1 ~ 2", 1, ["assertion"]),
+        ("refute 1 ~ 1", 1, ["assertion"]),
+        ("assert 1 ~ True", 1, ["type"]),
+        (UNDECIDED, 1, ["undecided"]),
+        ("algebra nope\nassert 1 ~ 1", 1, ["algebra", "undecided"]),
+    ],
+)
+def test_exit_status(run, source, status, codes):
+    result = run("check", "a.qtl", "--format", "json", "--budget", "0.2", a=source)
+    assert result.status == status
+    assert [each["code"] for each in result.files[0]["diagnostics"]] == codes
+
+
+def test_no_queries_checks_them_without_running_them(run):
+    result = run("check", "--no-queries", "--format=json", "a.qtl", a="assert 1 ~ 2\neval nothing")
+    assert [each["code"] for each in result.files[0]["diagnostics"]] == ["name"]
+    assert result.files[0]["queries"] == []
+
+
+def test_json_counts_code_points_from_one_and_leaves_out_what_does_not_apply(run):
+    source = "eval 1/2 + 0.25\r\ndef 𝑓 ([x] : !? a) : a * a = (x, x)\r\n" + COPY + "refute 1 ~ 2"
+    (file,) = run("check", "./a.qtl", "--format", "json", a=source).files
+    hole, grade = file["diagnostics"]
+    evaluated, refuted = file["queries"]
+    assert file["path"] == "./a.qtl"
+    assert (hole["code"], hole["fill"], hole["line"], hole["endColumn"]) == ("hole", "2", 2, 16)
+    assert [grade[key] for key in ("line", "column", "endLine", "endColumn")] == [3, 12, 3, 13]
+    assert grade["severity"] == "error" and "fill" not in grade
+    uses = [each for each in grade["related"] if each["column"] > 30]
+    assert [(each["path"], each["column"]) for each in uses] == [("./a.qtl", 34), ("./a.qtl", 37)]
+    assert grade["fixes"][0]["edits"][0]["text"] == "2"
+    assert evaluated == {"line": 1, "kind": "eval", "value": "0.75"}
+    assert (refuted["line"], refuted["verdict"], refuted["lower"]) == (4, "refuted", "inf")
+    assert (refuted["witness"]["left"], refuted["witness"]["right"]) == ("1", "2")
+
+
+def test_github_annotations_are_escaped(run):
+    status, out, _ = run("check", "--format", "github", "a,b.qtl", **{"a,b": "eval 1 % % 2"})
+    assert status == 1
+    assert out.splitlines()[0] == (
+        "::error file=a%2Cb.qtl,line=1,endLine=1,col=10,endColumn=11,title=quantale[syntax]"
+        "::expected an expression, found `%25`"
+    )
+
+
+def test_a_folder_stands_for_its_files_each_once_and_in_order(run):
+    for name in ("src/b.qtl", "src/a.qtl", "src/in/c.qtl", "src/.git/d.qtl", "src/e.txt"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text("eval 1")
+    paths = [file["path"] for file in run("check", "src", "./src/a.qtl", "--format=json").files]
+    assert paths == ["src/a.qtl", "src/b.qtl", "src/in/c.qtl"]
+
+
+def test_standard_input_imports_from_the_current_folder(run):
+    result = run("check", "-", stdin=b"import a\neval one", a="def one : Int = 1")
+    assert result.out.startswith("<stdin>:2: eval one\n  1\n")
+
+
+def test_a_missing_path_is_one_line_and_spares_the_others(run):
+    assert run("check", "gone.qtl") == (
+        2,
+        "",
+        "quantale: error: cannot read gone.qtl: No such file or directory\n",
+    )
+    result = run("check", "gone.qtl", "a.qtl", "--format=json", a=COPY)
+    assert (result.status, [file["path"] for file in result.files]) == (2, ["a.qtl"])
+
+
+def test_an_unreadable_file_is_one_line(run):
+    Path("loop.qtl").symlink_to("loop.qtl")
+    status, out, err = run("check", "loop.qtl")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert err.startswith("quantale: error: cannot read loop.qtl: ")
+
+
+def test_a_folder_with_no_programs_does_not_pass(run):
+    assert run("check", ".") == (2, "", "quantale: error: there are no .qtl files in .\n")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        [],
+        ["check"],
+        ["chek", "a.qtl"],
+        ["check", "a.qtl", "--format", "xml"],
+        *[["check", "a.qtl", "--budget", budget] for budget in ("0", "-1", "nan", "inf", "soon")],
+        *[["compare", "a.qtl", "1", "1", "--within", e] for e in ("-1", "1/0", "x", "")],
+        ["compare", "a.qtl", "1", "1", "--at", "low within 9"],
+    ],
+    ids=" ".join,
+)
+def test_bad_arguments(run, arguments):
+    status, out, err = run(*arguments, a="")
+    assert (status, out) == (2, "")
+    assert "error: " in err.splitlines()[-1]
+
+
+def test_a_fault_in_one_query_spares_the_others(run, monkeypatch):
+    monkeypatch.setattr(Engine, "compare", lambda *_: 1 // 0)
+    result = run("check", "a.qtl", "--format=json", a="assert 1 ~ 1\neval 2")
+    (file,) = result.files
+    assert (result.status, [each["code"] for each in file["diagnostics"]]) == (1, ["internal"])
+    assert (file["queries"][0]["verdict"], file["queries"][1]["value"]) == ("unknown", "2")

@@ -30,6 +30,7 @@ def halves (x : Real) : Real = halves (x * x / 3)
 def grows (xs : List Int) : Int = grows (0 :: xs)
 def sinks (n : Int) : Int = 1 + sinks (n + 1)
 def hoards (n : Int) (xs : List Int) : Int = hoards (2 * n) (n :: xs)
+def mirrors (n : Int) (xs : List Int) : Int = mirrors n (-n :: xs)
 def broken : Int = True
 """
 
@@ -119,6 +120,7 @@ def test_running_out_of_fuel_is_not_divergence(expression):
         ("sinks 0", "calls nest deeper than the limit"),
         ("grows Nil", "more values than the limit"),
         ("hoards 1 Nil", "more memory than the limit"),
+        (f"mirrors {10**900} Nil", "more memory than the limit"),
         ("broken", "it reaches `broken`, which has an error"),
     ],
 )

@@ -103,12 +103,17 @@ def complaints(source, report):
     return [f"line {case.line}: {fault}" for case in cases if (fault := case.complaint())]
 
 
-def check_file(path, *options):
-    """The JSON report of the real command on one file."""
-    command = [sys.executable, "-m", "quantale", "check", "--format", "json", *options, str(path)]
+def run_quantale(*arguments):
+    """What the real command prints."""
+    command = [sys.executable, "-m", "quantale", *map(str, arguments)]
     run = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=900, check=False)
     assert run.returncode in (0, 1) and run.stdout, run.stderr
-    (report,) = json.loads(run.stdout)["files"]
+    return run.stdout
+
+
+def check_file(path, *options):
+    """The JSON report on one file."""
+    (report,) = json.loads(run_quantale("check", "--format", "json", *options, path))["files"]
     return report
 
 

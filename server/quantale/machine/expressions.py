@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -36,14 +36,24 @@ def primitive(
     if operator == "real":
         return operands[0]
     if len(operands) == 1:
-        unary, (operand,) = operation(operator, real=real), operands
-        return lambda slots: unary(operand(slots))
+        # As a binary operation it is charged for, like any other that makes a new number.
+        unary = operation(operator, real=real)
+        return _metered(lambda number, _: unary(number), operands[0], constant(0), meter, False)
     left, right = operands
     if operator in COMPARISONS:
         holds = COMPARISONS[operator]
         return lambda slots: TRUE if holds(left(slots), right(slots)) else FALSE
-    binary = operation(operator, real=real)
-    multiplies, low = operator in "*/%", -LARGE_NUMBER
+    return _metered(operation(operator, real=real), left, right, meter, operator in "*/%")
+
+
+def _metered(
+    binary: Callable[[Any, Any], int | Fraction],
+    left: Expression,
+    right: Expression,
+    meter: Meter,
+    multiplies: bool,
+) -> Expression:
+    low = -LARGE_NUMBER
 
     def compute(slots: Slots) -> int | Fraction:
         first, second = left(slots), right(slots)

@@ -36,7 +36,7 @@ def _slopes(term):
         return [INFINITY if other is None else abs(other) for other in reversed(constants)]
     if sign == "/" and constants[1] is not None:
         divisor = abs(constants[1])
-        return [0 if not divisor else 1 if term.type == INT else Fraction(1, divisor), INFINITY]
+        return [1 if term.type == INT else divisor and Fraction(1, divisor), INFINITY]
     steep = sign in ("/", "%") or (sign in COMPARISONS and term.parts[0].type != BOOL)
     return [INFINITY if steep else 1] * len(term.parts)
 

@@ -16,7 +16,7 @@ from quantale.core.terms import Term
 from quantale.core.types import INT, REAL, UNIT, Function, Type
 from quantale.equivalence.refutation.choices import UNBOUNDED, Choices, Enumeration
 from quantale.equivalence.refutation.functions import FunctionWriter
-from quantale.equivalence.refutation.numbers import Numbers
+from quantale.equivalence.refutation.numbers import Numbers, rounder
 from quantale.equivalence.refutation.shapes import Shape
 from quantale.machine.evaluator import Machine
 from quantale.machine.printing import MAX_PRINTED_CHARACTERS, show_value
@@ -70,11 +70,7 @@ class Arguments:
     def simpler(self, value: Value, shape: Shape) -> Iterator[Value]:
         """Values to try in place of `value`, the boldest first."""
         if isinstance(value, int | Fraction):
-            whole, size = int(value), max(value, -value)
-            sign = 1 if value > 0 else -1
-            powers = [sign * 10**count for count in range(min(whole.bit_length() // 3, 100))]
-            smaller = (0, 1, *powers, whole, int(Fraction(value, 2)), whole - sign)
-            yield from (n for n in dict.fromkeys(smaller) if abs(n) < size)
+            yield from rounder(value)
         elif isinstance(value, Constructed):
             parts = list(zip(value.fields, shape.constructors[value.tag], strict=True))
             yield from (part for part, inner in parts if inner is shape)
@@ -149,6 +145,9 @@ class Arguments:
         self.wrote |= shape.is_function
         self.steps += 4 + len(source) // 4
         value = None if writer.redundant else self.read(source, shape)
+        if value is None and shape.is_function and not choices.script:
+            # To hand the argument on is to use it exactly once, which suits every algebra.
+            value = self.read(f"\\x. {self.diverge(shape.type)} x", shape)
         arity = len(shape.parameters)
         if self.calls is not None and isinstance(value, Closure) and value.code.width == arity:
             self._machine.record_calls(value.code, self.calls.setdefault(shape, {}))

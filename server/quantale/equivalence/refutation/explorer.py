@@ -30,6 +30,8 @@ _COST_OF_MORE_FUEL: Final = 2.5
 _COST_OF_A_LEAD: Final = -6.0
 _PLAIN_WALKS: Final = 200
 _MAX_SAMPLE_SIZE: Final = 48
+_MAX_GREAT_SIZE: Final = 2_000
+_WALKS_PER_GREAT_ONE: Final = 24
 # More fuel would move a bound by less than anyone asks about.
 _NEGLIGIBLE_MASS: Final = 2.0**-64
 
@@ -119,6 +121,7 @@ class Explorer:
         random, laboratory = self._random, self._laboratory
         self._walks += 1
         size = random.randint(2, min(4 + self._walks // 8, _MAX_SAMPLE_SIZE))
+        great = self._great_size() if self._walks % _WALKS_PER_GREAT_ONE == 0 else 0
         sampler = Sampler(laboratory.arguments, random)
         repeated: dict[Shape, Move | None] = {}
         stickiness = random.choice((0.0, 0.0, 0.5, 1.0))
@@ -132,20 +135,28 @@ class Explorer:
             if pair.shape.is_function:
                 parameter = pair.shape.parts[0]
                 if parameter not in repeated or random.random() >= stickiness:
-                    portion = random.randint(0, size)
+                    portion = random.choice((size, great)) if great else random.randint(0, size)
                     repeated[parameter] = sampler.sample(parameter, portion)
                 moves = [repeated[parameter]]
             onward = []
             for move in moves:
                 if move is not None:
                     known = pair.trials.get(move)
-                    trial = laboratory.attempt(pair, move, _FIRST_FUEL * (1 + size // 4))
+                    trial = laboratory.attempt(
+                        pair, move, _FIRST_FUEL * (1 + max(size, great) // 4)
+                    )
                     if trial is not known:
                         self._propagation.notice(trial)
                     onward += trial.pairs
             if not onward or not may_go_on():
                 return
             pair = random.choice(onward)
+
+    def _great_size(self) -> int:
+        """Past one of the program's constants, which may be a limit on a length. Else 0."""
+        constants = self._laboratory.arguments.numbers.constants
+        sizes = [2 * int(c) for c in constants if _MAX_SAMPLE_SIZE // 4 < c <= _MAX_GREAT_SIZE]
+        return self._random.choice(sizes) if sizes else 0
 
     def _move(self, task: _Task) -> Move | None:
         """Also queues the next move on the same pair."""

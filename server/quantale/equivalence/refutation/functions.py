@@ -82,7 +82,8 @@ class FunctionWriter:
             # By default a recursive value stops here.
             results.reverse()
         choices = [partial(self._conditional, test, scope, rest) for test in self._conditions]
-        return self._choices.among([*results, *tests, *choices])()
+        options: list[Callable[[], str]] = [*results, *tests, *choices]
+        return self._choices.among(options)()
 
     def _can_examine(self, resource: Resource, inert: bool) -> bool:
         shape = resource.shape

@@ -19,6 +19,8 @@ from quantale.machine.values import plain_number
 _SMALLEST: Final = (0, 1, -1, 2)
 _SPREAD: Final = (3, -2, 10, -10, 1000, -1000, 10**6, -(10**6))
 _MAX_CONSTANTS: Final = 64
+_MAX_POWER: Final = 100
+_MAX_COUNTED_DOWN: Final = 100
 _MAX_TERMS_READ: Final = 20_000
 
 
@@ -50,7 +52,7 @@ class Numbers:
         return self._reals if real else self._integers
 
     @cached_property
-    def _constants(self) -> list[Rational]:
+    def constants(self) -> list[Rational]:
         found: dict[Rational, None] = {}
         for term in islice(reached_terms(self._program, self._roots), _MAX_TERMS_READ):
             match term:
@@ -64,18 +66,30 @@ class Numbers:
 
     @cached_property
     def _integers(self) -> list[Rational]:
-        whole = [math.floor(constant) for constant in self._constants]
+        whole = [math.floor(constant) for constant in self.constants]
         around = [constant + offset for constant in whole for offset in (1, -1)]
         opposite = [-constant for constant in whole]
         return list(dict.fromkeys([*_SMALLEST, *whole, *around, *self._spread, *opposite]))
 
     @cached_property
     def _reals(self) -> list[Rational]:
-        ordered = sorted(self._constants)
+        ordered = sorted(self.constants)
         between = [Fraction(low + high, 2) for low, high in pairwise(ordered)]
         half, small = Fraction(1, 2), Fraction(1, 1000)
-        numbers = [*_SMALLEST, half, *self._constants, *self._integers, *between, -half, small]
+        numbers = [*_SMALLEST, half, *self.constants, *self._integers, *between, -half, small]
         return list(dict.fromkeys(plain_number(number) for number in numbers))
+
+
+def rounder(number: Rational) -> list[int]:
+    """Smaller whole numbers that are easier on the eye, the smallest first."""
+    size, sign = max(number, -number), 1 if number > 0 else -1
+    whole = math.floor(size)
+    powers = [10**count for count in range(min(whole.bit_length(), _MAX_POWER))]
+    powers = [power for power in powers if power <= size]
+    sizes = [0, *powers, *[digit * power for power in powers[-1:] for digit in range(2, 10)]]
+    sizes += [whole - 1, whole] if 0 < whole < _MAX_COUNTED_DOWN else [whole]
+    smaller = [sign * each for each in sizes if each < size]
+    return list(dict.fromkeys([*smaller, *([1] if number < 0 else [])]))
 
 
 def _tested(patterns: list[Pattern]) -> Iterator[Rational]:

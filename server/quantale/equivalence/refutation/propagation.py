@@ -23,6 +23,7 @@ class Propagation:
         left, right = trial.outcomes
         if (
             left.divergent != right.divergent
+            or bool(left.values) != bool(right.values)
             or any(difference.known for difference in trial.differences.values())
             or any(any(pair.best) for pair in trial.pairs)
         ):

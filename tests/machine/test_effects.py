@@ -24,7 +24,12 @@ def leaky : Int = if coin then 1 else if coin then diverge else leaky
 def ruin (n : Int) : Bool =
   if n <= 0 then False else if n >= 10 then True else ruin (if coin then n + 1 else n - 1)
 def geometric : Int = if coin then 0 else 1 + geometric
-def climb (n : Int) : Int = climb (n + 1)
+def climb (n : Int) : Int = if n == 0 then 0 else climb (n + 1)
+def zig (n : Int) : Int = if coin then zig (n + 1) else 1 + zag n n
+def zag (m : Int) (n : Int) : Int = let k = zig (m + n) in k
+def waits (n : Int) : Int = let f = zag n in fst (1 & f 0)
+def ping (n : Int) : Int = pong (n + 1)
+def pong (n : Int) : Int = if n < 3 then ping n else n
 def fair : Bool = let first = coin && coin in if first != (coin && coin) then first else fair
 """
 
@@ -46,6 +51,7 @@ FINITE = [
     ("spin", {}, 1),
     ("leaky", {"1": Fraction(2, 3)}, Fraction(1, 3)),
     ("leaky + leaky", {"2": Fraction(4, 9)}, Fraction(5, 9)),
+    ("if coin then zig 0 else waits 0 + ping 0", {"4": HALF}, HALF),
     ("heads 30", {str(k): Fraction(comb(30, k), 2**30) for k in range(31)}, 0),
 ]
 
@@ -75,7 +81,7 @@ def test_what_is_not_explored_is_kept_apart():
 
 
 def test_an_endless_branch_does_not_starve_the_other():
-    values, outcome = run("probability", "if coin then climb 0 else 1", 50_000)
+    values, outcome = run("probability", "if coin then climb 1 else 1", 50_000)
     assert (values, outcome.divergent, outcome.unexplored) == ({"1": HALF}, 0, HALF)
 
 

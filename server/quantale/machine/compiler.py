@@ -12,6 +12,7 @@ from quantale.core.program import Program
 from quantale.core.terms import Binder, ConstructorPattern, NumberPattern, Pattern, Term
 from quantale.core.types import REAL, Name
 from quantale.machine import expressions
+from quantale.machine.dead_ends import DeadEndError, DeadEnds
 from quantale.machine.expressions import constant, gather
 from quantale.machine.instructions import (
     ASSIGN,
@@ -51,6 +52,7 @@ class Compiler:
         self.program = program
         self.heap = heap
         self.meter = meter
+        self._dead_ends = DeadEnds(program)
         self._definitions: dict[Name, Code] = {}
 
     def definition(self, name: Name) -> Code:
@@ -72,6 +74,9 @@ class Compiler:
             fault = self.program.definition(code.name).fault
             cause = f": {fault.message}" if fault else ""
             raise StoppedError(f"it reaches `{code.name.text}`, which has an error{cause}")
+        # For a pure program the prover has a stronger argument, which it gives when asked.
+        if self.program.effect is not None and code.name in self._dead_ends:
+            raise DeadEndError(f"no path through `{code.name.text}` returns")
         parameters, body = split_lambdas(code.term)
         return _Body(self, code).compile(parameters, body)
 

@@ -12,6 +12,7 @@ from quantale.core.program import Program
 from quantale.core.terms import Term
 from quantale.grades.extended import ONE
 from quantale.machine.compiler import Compiler
+from quantale.machine.dead_ends import DeadEndError
 from quantale.machine.effects import effect_of
 from quantale.machine.expressions import constant
 from quantale.machine.instructions import ASSIGN, CALL, MATCH, RETURN, Code, Instruction, Slots
@@ -120,6 +121,8 @@ class Machine:
             result = self._execute(state, stack, fuel)
         except StoppedError as stop:
             return Unfinished(str(stop))
+        except DeadEndError as argument:
+            return Diverges(str(argument))
         if isinstance(result, Returns | Diverges):
             return result
         odds, below = result

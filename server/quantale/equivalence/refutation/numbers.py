@@ -85,7 +85,7 @@ def rounder(number: Rational) -> list[int]:
     size, sign = max(number, -number), 1 if number > 0 else -1
     whole = math.floor(size)
     powers = [10**count for count in range(min(whole.bit_length(), _MAX_POWER))]
-    powers = [power for power in powers if power <= size]
+    powers = [power for power in powers if power < size]
     sizes = [0, *powers, *[digit * power for power in powers[-1:] for digit in range(2, 10)]]
     sizes += [whole - 1, whole] if 0 < whole < _MAX_COUNTED_DOWN else [whole]
     smaller = [sign * each for each in sizes if each < size]

@@ -1,5 +1,6 @@
 """The `quantale` command. The server and the command line each load only what they need."""
 
+import gc
 import sys
 
 
@@ -11,7 +12,10 @@ def main() -> int:
         return serve(arguments[1:])
     from quantale.cli.main import main as run
 
-    return run(arguments)
+    status = run(arguments)
+    # The process is about to end, and need not first free every tree, one by one.
+    gc.freeze()
+    return status
 
 
 if __name__ == "__main__":

@@ -47,6 +47,8 @@ class Analysis:
             self._infer(expected)
             inference.settle_shapes()
             self._settle_grades()
+            if not self.report.malformed:
+                inference.check_sizes()
             if inference.matches and not self.report.malformed:
                 check_coverage(inference)
             self.grading.declaration(self.declaration)
@@ -54,7 +56,7 @@ class Analysis:
             self.grading.excesses.clear()
             # Unknown grades are variables too, and may be all that made a polynomial large.
             if isinstance(error, TypeTooLargeError) or not inference.annotations.broken:
-                self.report.error("limit", str(error), self._head())
+                self.report.error("limit", str(error), self.head)
         return self
 
     def trace(self, probing: Probing | None = None) -> Grading:
@@ -81,7 +83,9 @@ class Analysis:
             and not self.inference.annotations.holes
         )
 
-    def _head(self) -> tree.Node:
+    @property
+    def head(self) -> tree.Node:
+        """Where to report a fault of the whole declaration."""
         declaration = self.declaration
         return declaration.name if isinstance(declaration, tree.Definition) else declaration
 
@@ -117,7 +121,7 @@ class Analysis:
         bindings = Bindings(inference, sides, "forall")
         for variable in comparison.variables:
             bindings.bind_annotated(variable, inference.annotations.resolve(variable.type))
-        self.type = inference.unifier.fresh()
+        self.type = inference.types[sides] = inference.unifier.fresh()
         infer(inference, comparison.left, self.type)
         infer(inference, comparison.right, self.type)
         if comparison.observer is not None:

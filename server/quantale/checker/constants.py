@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Final, TypeAlias
 
 from quantale.core.arithmetic import divide, remainder
+from quantale.grades.amounts import is_too_large
 from quantale.syntax import tree
 
 Number: TypeAlias = int | Fraction
@@ -28,7 +29,10 @@ class Constants:
         self._known: dict[tree.Term, Number | None] = {}
 
     def value(self, term: tree.Term, real: bool) -> Number | None:
-        """None if `term` is not constant. A hole counts as 0, so that it causes no error."""
+        """None if `term` is not constant, or is too large to be a grade.
+
+        A hole counts as 0, so that it causes no error.
+        """
         if isinstance(term, tree.Number):
             return Fraction(term.value) if real else term.value
         if isinstance(term, (tree.Hole, tree.Missing)):
@@ -46,5 +50,5 @@ class Constants:
             constant = None
             if left is not None and right is not None:
                 constant = ARITHMETIC[term.operator](left, right)
-            self._known[term] = constant
+            self._known[term] = None if constant is None or is_too_large(constant) else constant
         return self._known[term]

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from quantale.checker.analysis import Analysis
 from quantale.checker.diagnosis import diagnose, fault_among, fault_of
 from quantale.checker.inertness import Inertness
-from quantale.checker.limits import TypeTooLargeError
 from quantale.checker.lowering import Lowering
 from quantale.checker.scope import Scope, Signature
 from quantale.core.program import Definition, Fault
@@ -34,10 +33,7 @@ def lower_definition(definition: tree.Definition, scope: Scope) -> Definition:
     assert signature is not None
     if fault is None or fault.only_grades:
         lowering = Lowering(analysis.inference)
-        try:
-            body = lowering.function(signature.type, definition.parameters, definition.body)
-        except TypeTooLargeError as error:
-            fault = error.fault
+        body = lowering.function(signature.type, definition.parameters, definition.body)
     variables = signature.type_variables, signature.grade_variables
     return Definition(signature.name, *variables, signature.type, body, fault)
 

@@ -115,7 +115,9 @@ def describe_overdraft(
         labels.append(label(use.node, "this use is allowed" if harmless else explanation.use))
     scalings = [s for s in working.scalings if not is_flow and _matters(s, excess.allowed, grading)]
     if explanation.observer is not None:
-        labels += [label(node, "and is passed on here") for node in flow.through[:_MOST_LABELS]]
+        labels += [
+            label(node, "it is read here under this name") for node in flow.through[:_MOST_LABELS]
+        ]
         scalings += [flow.culprit] if flow.culprit else []
     for scaling in scalings[:_MOST_LABELS]:
         labels += _scaling_labels(scaling, explanation, grading)
@@ -189,9 +191,14 @@ def _leaf_label(pattern: tree.Pattern, grade: Grade, grading: Grading) -> Label:
             pattern, f"opening this box for what is inside takes {algebra.describe(grade)}"
         )
     name = f"`{pattern.name}`" if isinstance(pattern, tree.VariablePattern) else "this"
-    if grade == algebra.zero:
+    if _is_dropped(pattern, grading):
         return label(pattern, f"{name} is dropped")
     return label(pattern, f"{name} needs {algebra.describe(grade)}")
+
+
+def _is_dropped(pattern: tree.Pattern, grading: Grading) -> bool:
+    local = grading.inference.references.get(pattern)
+    return not isinstance(local, Local) or local not in grading.demands
 
 
 def _floor_label(scaling: Scaling, explanation: Explanation) -> Label:

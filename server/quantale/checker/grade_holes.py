@@ -28,7 +28,10 @@ def boxes_with_holes(analysis: Analysis) -> list[tree.BoxType]:
 
 def solve_boxes(analysis: Analysis, boxes: Sequence[tree.BoxType], tolerated: int) -> Grades:
     """Grades for those of `boxes` that have one, leaving at most `tolerated` faults of grade."""
-    return _Solver(analysis, boxes, tolerated).solve(analysis)
+    try:
+        return _Solver(analysis, boxes, tolerated).solve(analysis)
+    except GradeError:
+        return {}
 
 
 class _Solver:
@@ -74,7 +77,8 @@ class _Solver:
         tolerated = sum(self.tolerated[member] for member in group)
         for grades in self._candidates(group):
             attempts = self._attempt(group, grades)
-            if sum(attempt.grade_faults for attempt in attempts) <= tolerated:
+            faults = sum(attempt.grade_faults for attempt in attempts)
+            if faults <= tolerated and not any(map(_is_past_a_limit, attempts)):
                 self.signatures |= self._signatures(group, grades)
                 return grades
         return {}
@@ -121,7 +125,7 @@ class _Solver:
         unknowns = {box: algebra.variable(name) for box, name in names.items()}
         asked: dict[str | None, list[Grade]] = {}
         for attempt in self._attempt(group, unknowns):
-            if any(each.code == "limit" for each in attempt.report.diagnostics):
+            if _is_past_a_limit(attempt):
                 raise GradeError("the recurrence is too large to solve", "limit")
             flows = [(each.needed, each.offered) for each in attempt.inference.grades.violations()]
             for demand, grade in attempt.grading.asked_of_unknowns + flows:
@@ -168,6 +172,10 @@ class _Solver:
                         parts[index] = parts[index] if part is None else part
                     merged[box] = algebra.combine(parts)
         return merged
+
+
+def _is_past_a_limit(analysis: Analysis) -> bool:
+    return any(each.code == "limit" for each in analysis.report.diagnostics)
 
 
 def _is_on_parameter(box: tree.BoxType, declaration: tree.Declaration) -> bool:

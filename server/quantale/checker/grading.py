@@ -143,7 +143,8 @@ class Grading:
         algebra, grade = self.algebra, self.box_grade(pattern)
         if is_unknown(grade, algebra):
             self.asked_of_unknowns.append((demand, grade))
-            return algebra.one
+            # A hole that is being solved is given a grade at which one opening is enough.
+            return grade if UNKNOWN_NAME in algebra.variables(grade) else algebra.one
         openings = algebra.residual(demand, grade)
         if openings is not None:
             return openings

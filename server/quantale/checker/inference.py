@@ -225,7 +225,6 @@ class Inference:
                 scrutinee = self.types[match.scrutinee]
                 if type(resolve(scrutinee)) is Meta:
                     self.fit(scrutinee, VOID, match.scrutinee)
-        self._check_sizes()
 
     def _settle(self, unrolling: Unrolling) -> None:
         node, whole, content, folds = unrolling
@@ -235,17 +234,16 @@ class Inference:
         else:
             self.fit(inside, content, node)
 
-    def _check_sizes(self) -> None:
-        """Types that double at each `let` are cheap to build, but not to walk."""
-        solution = Solution(self.grades, lambda _: UNKNOWN)
-        for local in self.locals:
-            type_ = self.types[local.pattern]
-            try:
-                if local.kind != "parameter" and type(type_) is not Numeric:
+    def check_sizes(self) -> None:
+        """Types that double at each `let` are cheap to build, but not for later passes to walk."""
+        solution = self.shown_types()
+        for node, type_ in self.types.items():
+            if type(type_) is not Numeric:
+                try:
                     solution.of(type_)
-            except TypeTooLargeError as error:
-                self.report.error("limit", str(error), local.pattern)
-                return
+                except TypeTooLargeError as error:
+                    self.report.error("limit", str(error), node)
+                    return
 
     @property
     def incomplete(self) -> bool:

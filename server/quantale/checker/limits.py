@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from quantale.core.program import Fault
-
 MAX_TYPE_SIZE: Final = 20_000
 """Nodes in one type, with aliases and inferred parts written out."""
 
@@ -26,4 +24,3 @@ _TOO_MANY_PARTS: Final = (
 class TypeTooLargeError(Exception):
     def __init__(self, message: str = _TOO_MANY_PARTS) -> None:
         super().__init__(message)
-        self.fault = Fault(message, only_grades=False)

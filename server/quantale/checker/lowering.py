@@ -18,7 +18,7 @@ from quantale.syntax import tree
 
 
 class Lowering:
-    """`unsolved` names the types that nothing constrains. May raise TypeTooLargeError."""
+    """`unsolved` names the types that nothing constrains."""
 
     def __init__(
         self, inference: Inference, unsolved: Callable[[Meta], Type] = lambda _: UNIT

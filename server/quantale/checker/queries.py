@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from quantale.checker.analysis import Analysis
 from quantale.checker.diagnosis import fault_of
-from quantale.checker.limits import TypeTooLargeError
 from quantale.checker.lowering import Lowering
 from quantale.checker.scope import UNKNOWN, Scope
 from quantale.checker.selections import RejectedError, Selection, claim_between
@@ -44,26 +43,14 @@ def lower_evaluation(evaluation: tree.Evaluation, scope: Scope) -> Lowered:
     fault = fault_of(analysis)
     if fault is not None and not fault.only_grades:
         return Lowered(_ABSENT, fault)
-    try:
-        return Lowered(Lowering(analysis.inference).term(evaluation.term), fault)
-    except TypeTooLargeError as error:
-        return Lowered(_ABSENT, error.fault)
+    return Lowered(Lowering(analysis.inference).term(evaluation.term), fault)
 
 
 def lower_comparison(comparison: tree.Comparison, scope: Scope) -> Claim:
     analysis = Analysis(comparison, scope).run()
-    fault = fault_of(analysis)
-    if fault is None or fault.only_grades:
-        try:
-            return _claim(comparison, analysis, fault)
-        except TypeTooLargeError as error:
-            fault = error.fault
-    return Claim(comparison.kind, (), _ABSENT, _ABSENT, UNKNOWN, fault=fault)
-
-
-def _claim(comparison: tree.Comparison, analysis: Analysis, fault: Fault | None) -> Claim:
-    inference = analysis.inference
-    assert analysis.type is not None
+    inference, fault = analysis.inference, fault_of(analysis)
+    if analysis.type is None or (fault is not None and not fault.only_grades):
+        return Claim(comparison.kind, (), _ABSENT, _ABSENT, UNKNOWN, fault=fault)
     generalisation = _Generalisation(inference.annotations.type_variables)
     lowering = Lowering(inference, generalisation.variable)
     type_ = lowering.solved(analysis.type)

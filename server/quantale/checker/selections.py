@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.diagnosis import fault_of
+from quantale.checker.diagnosis import fault_of, fault_within
+from quantale.checker.limits import TypeTooLargeError
 from quantale.checker.lowering import Lowering
 from quantale.checker.scope import Scope
 from quantale.checker.targets import Local
@@ -16,12 +17,13 @@ from quantale.core.operations import (
     is_subtype,
     parts_of,
     same_head,
+    subterms,
 )
 from quantale.core.printing import show_type
-from quantale.core.program import Claim, Fault
+from quantale.core.program import Claim
 from quantale.core.terms import Binder, Term
-from quantale.core.types import UNIT, Box, Type, Variable
-from quantale.grades.protocol import Grade
+from quantale.core.types import UNIT, Bound, Box, Type, Variable
+from quantale.grades.protocol import Grade, GradeError
 from quantale.grades.symbolic import SymbolicAlgebra
 from quantale.syntax import tree
 from quantale.syntax.walk import descendants
@@ -40,8 +42,13 @@ class RejectedError(Exception):
 
 
 def claim_between(first: Selection, second: Selection) -> Claim:
-    algebra = first.scope.algebra
-    left, right = _Side(first, "first"), _Side(second, "second")
+    try:
+        return _claim(_Side(first, "first"), _Side(second, "second"), first.scope.algebra)
+    except (TypeTooLargeError, GradeError) as error:
+        raise RejectedError(str(error)) from error
+
+
+def _claim(left: _Side, right: _Side, algebra: SymbolicAlgebra) -> Claim:
     type_ = _common_type(left, right, algebra)
     shared: dict[tuple[str, str], Binder] = {}
     variables: list[Binder] = []
@@ -77,20 +84,13 @@ class _Side:
         self.analysis = Analysis(selection.declaration, selection.scope).run()
         self.lowering = Lowering(self.analysis.inference)
         self.is_name = isinstance(self.node, tree.Identifier)
-        self.fault = None if self.is_name else self._own_fault()
+        self.fault = None if self.is_name else fault_within(self.analysis, self.node)
         grave = self.fault is not None and not self.fault.only_grades
         signature = self.analysis.signature
         if grave or (self.is_name and (signature is None or signature.broken)):
             fault = self.fault or fault_of(self.analysis)
             assert fault is not None
             raise RejectedError(f"the {ordinal} expression cannot be compared: {fault.message}")
-
-    def _own_fault(self) -> Fault | None:
-        """A grade error or a hole elsewhere in its declaration does not touch an expression."""
-        analysis = self.analysis
-        if analysis.inference.annotations.broken or analysis.has_unknown_grades:
-            return fault_of(analysis)
-        return fault_of(analysis, within=self.node)
 
     @property
     def type(self) -> Type:
@@ -129,7 +129,9 @@ class _Side:
         while pending:
             own, other = pending.pop()
             if isinstance(own, Variable):
-                types.setdefault(own.name, other)
+                # Taken out of its `mu`, a bound variable would mean nothing.
+                if not any(isinstance(part, Bound) for part in subterms(other)):
+                    types.setdefault(own.name, other)
             elif same_head(own, other):
                 variable = algebra.as_variable(own.grade) if isinstance(own, Box) else None
                 if variable is not None and isinstance(other, Box):

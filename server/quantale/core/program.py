@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 from quantale.core.terms import Binder, Term
 from quantale.core.types import Name, Type
-from quantale.grades.protocol import Algebra
+from quantale.grades.symbolic import SymbolicAlgebra
 
 EffectName: TypeAlias = Literal["probability", "nondeterminism"]
 
@@ -71,7 +71,7 @@ class Program(Protocol):
     """
 
     @property
-    def algebra(self) -> Algebra[Any]: ...
+    def algebra(self) -> SymbolicAlgebra: ...
 
     @property
     def effect(self) -> EffectName | None: ...

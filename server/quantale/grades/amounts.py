@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 from quantale.grades.extended import INFINITY, Extended
-from quantale.grades.protocol import Laws
+from quantale.grades.protocol import GradeError, Laws
 from quantale.grades.single import SingleAlgebra
 from quantale.syntax.literals import show_number
 
 # Whole amounts are ints where that is free, since Fraction arithmetic is many times slower.
 Amount: TypeAlias = int | Extended
+
+MAX_GRADE_BITS: Final = 40_000
+
+
+def is_too_large(number: Amount) -> bool:
+    if isinstance(number, float):
+        return False
+    return (abs(number.numerator) | number.denominator).bit_length() > MAX_GRADE_BITS
 
 
 class Amounts(SingleAlgebra[Amount]):
@@ -28,7 +36,11 @@ class Amounts(SingleAlgebra[Amount]):
     def multiply(self, left: Amount, right: Amount) -> Amount:
         if type(left) is float or type(right) is float:
             return INFINITY if left and right else 0
-        return left * right
+        product = left * right
+        if is_too_large(product):
+            message = f"a number in a grade may have at most {MAX_GRADE_BITS:,} bits"
+            raise GradeError(message, "limit")
+        return product
 
     def join(self, left: Amount, right: Amount) -> Amount:
         return right if left < right else left

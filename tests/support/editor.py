@@ -15,7 +15,7 @@ import time
 from collections import Counter
 from itertools import count
 
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 15
 URI = "file:///project/main.qtl"
 COMMAND = (sys.executable, "-m", "quantale", "lsp")
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
@@ -96,6 +96,10 @@ class Editor:
     def notified(self, method, fits=lambda _: True):
         found = self.expect(lambda each: each.get("method") == method and fits(each.get("params")))
         return found.get("params")
+
+    def forget(self):
+        """Nothing that has come so far will be returned by `expect`."""
+        self._taken.update(range(len(self.received)))
 
     def seen(self, method):
         return [each.get("params") for each in self.received if each.get("method") == method]

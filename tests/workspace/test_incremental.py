@@ -172,11 +172,17 @@ def test_memory_is_flat_over_many_edits():
     assert fewest_objects(range(3_000, 10_000)) - settled < 3_500
 
 
+def test_opening_a_file_parses_nothing(work):
+    workspace = Workspace()
+    workspace.open("untitled:test", PROGRAM + "data Two -- | No\n  = A -- é\n  | B (List Int)")
+    assert work.parsed == []
+    constructors = workspace.file("untitled:test", complete=False).visible("constructor")
+    assert constructors[:5] == ["Dot", "Line", "A", "B", "Nil"]
+
+
 def test_a_file_can_be_checked_in_slices_and_edited_between_them(work):
     workspace, path = Workspace(), "untitled:long"
-    work.clear()
     workspace.open(path, long_program(500))
-    assert work.parsed == []
     fractions = [workspace.advance(path, -1) for _ in range(10)]
     assert fractions == pytest.approx([n / 50 for n in range(1, 11)])
 

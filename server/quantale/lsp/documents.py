@@ -38,6 +38,10 @@ class Buffer:
     held: bool = False
 
 
+def is_current(file: CheckedFile) -> bool:
+    return file.text is file.module.source.document.text
+
+
 class Documents:
     def __init__(self, encoding: Encoding) -> None:
         self.encoding = encoding
@@ -89,11 +93,8 @@ class Documents:
     def texts(self) -> dict[str, Text]:
         return {path: self.workspace.text(path) for path in self.buffers}
 
-    def is_current(self, file: CheckedFile) -> bool:
-        return all(each.module.source.document.text is each.text for each in file.linked.values())
-
     def require_current(self, file: CheckedFile) -> None:
-        if not self.is_current(file):
+        if not is_current(file):
             raise ContentModifiedError("The document changed while this was worked out.")
 
     async def paced(self, file: CheckedFile | None, items: Iterable[T]) -> AsyncIterator[T]:

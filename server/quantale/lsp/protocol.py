@@ -19,7 +19,7 @@ import json
 import logging
 import sys
 from collections.abc import Coroutine
-from enum import Enum, auto
+from enum import Enum, EnumType, auto
 from functools import partial
 from typing import Any, Final
 
@@ -73,7 +73,9 @@ class MendedProtocol(LanguageServerProtocol):
         self._requests: dict[int | str, asyncio.Task[Any]] = {}
         self._tasks: set[asyncio.Task[Any]] = set()
         self._shown_errors: set[str] = set()
-        converter.register_structure_hook_func(_is_enumeration, _tolerant_member)
+        for kind in vars(types).values():
+            if isinstance(kind, EnumType):
+                converter.register_structure_hook(kind, _tolerant_member)
 
     def _register_builtin_features(self) -> None:
         """There are none: the server owns its documents and its life cycle."""
@@ -263,10 +265,6 @@ def _decode(body: bytes) -> dict[str, Any]:
     if not isinstance(message, dict):
         raise JsonRpcInvalidRequest("A message must be an object")
     return message
-
-
-def _is_enumeration(kind: object) -> bool:
-    return isinstance(kind, type) and issubclass(kind, Enum)
 
 
 def _tolerant_member(value: object, kind: type[Enum]) -> object:

@@ -8,13 +8,16 @@ from typing import Final, NamedTuple, TypeAlias, get_args
 from quantale.checker.scope import Namespace
 from quantale.syntax import tree
 from quantale.syntax.document import Change, Chunk, by_rank
-from quantale.syntax.lexer import KEYWORDS
+from quantale.syntax.lexer import COMMENT_PATTERN, KEYWORDS
 
 NAMESPACES: Final[tuple[Namespace, ...]] = get_args(Namespace)
 Key: TypeAlias = tuple[Namespace, str]
 
-# The usual case, read without parsing so that a large file's names are known at once.
+# The usual cases, read without parsing so that a large file's names are known at once.
 _PLAIN_DEFINITION: Final = re.compile(r"def +([a-z][A-Za-z0-9_']*)[ (:{]")
+_PLAIN_TYPE: Final = re.compile(r"(?:data|type) +([A-Z][A-Za-z0-9_']*)[ =\r\n]")
+_PLAIN_CONSTRUCTOR: Final = re.compile(r"[=|][ \t\r\n\f\v]*([A-Z][A-Za-z0-9_']*)")
+_COMMENT: Final = re.compile(COMMENT_PATTERN)
 
 
 class Update(NamedTuple):
@@ -93,4 +96,9 @@ def _keys(chunk: Chunk) -> list[Key]:
     plain = _PLAIN_DEFINITION.match(chunk.source)
     if plain and plain[1] not in KEYWORDS:
         return [("value", plain[1])]
+    if plain := _PLAIN_TYPE.match(chunk.source):
+        variants = _COMMENT.sub("", chunk.source) if chunk.keyword == "data" else ""
+        if variants.isascii():
+            constructors = _PLAIN_CONSTRUCTOR.findall(variants)
+            return [("type", plain[1]), *[("constructor", text) for text in constructors]]
     return [(namespace, name.text) for namespace, name in declared_names(chunk.tree)]

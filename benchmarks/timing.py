@@ -1,0 +1,17 @@
+"""Timing calls, and summing up the times."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from statistics import quantiles
+
+
+def seconds(call: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    call()
+    return time.perf_counter() - started
+
+
+def percentile_95(times: Sequence[float]) -> float:
+    return quantiles(times, n=20, method="inclusive")[-1]

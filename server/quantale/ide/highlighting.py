@@ -6,7 +6,7 @@ from typing import Final, Literal, NamedTuple, TypeAlias
 
 from quantale.checker.scope import Namespace, Scope
 from quantale.checker.targets import Level, Local, Parameter, Target
-from quantale.ide.names import mentions
+from quantale.ide.names import mentions, sparing
 from quantale.syntax import lexer, tree
 from quantale.syntax.document import Chunk
 from quantale.syntax.walk import descendants
@@ -54,6 +54,7 @@ class Highlight(NamedTuple):
     declares: bool = False
 
 
+@sparing
 def highlights(chunk: Chunk, scope: Scope) -> list[Highlight]:
     """Relative to the declaration. Grades are `decorator`s, so that they stand out in a type."""
     named = {mention.start: mention for mention in mentions(chunk, scope)}

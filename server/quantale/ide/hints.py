@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from quantale.checker.grade_solver import is_unknown
 from quantale.checker.scope import Scope
-from quantale.ide.names import analyse
+from quantale.ide.names import analyse, sparing
 from quantale.syntax.document import Chunk
 
 
@@ -18,10 +18,11 @@ class Hint(NamedTuple):
     label: str
 
 
-def hints(chunk: Chunk, scope: Scope) -> tuple[Hint, ...]:
+@sparing
+def hints(chunk: Chunk, scope: Scope) -> list[Hint]:
     algebra = scope.algebra
     if algebra.zero == algebra.top:
-        return ()  # With only one grade, there is nothing to tell.
+        return []  # With only one grade, there is nothing to tell.
     facts = analyse(chunk, scope)
     found = [
         Hint(row.local.pattern.end, "usage", algebra.summarise(row.used, row.allowed))
@@ -33,4 +34,4 @@ def hints(chunk: Chunk, scope: Scope) -> tuple[Hint, ...]:
     found += [
         Hint(box.start, "box", f"!{algebra.show_atom(grade)}") for box, grade in facts.box_grades()
     ]
-    return tuple(sorted(found))
+    return sorted(found)

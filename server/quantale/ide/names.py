@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Final, NamedTuple
+import logging
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Final, NamedTuple, TypeVar
 
 from quantale.checker.facts import Facts
 from quantale.checker.scope import Scope
@@ -15,6 +17,8 @@ from quantale.syntax.document import Chunk
 from quantale.syntax.lexer import NAME, tokenize
 from quantale.workspace.files import CheckedFile, Placed
 from quantale.workspace.outline import declared_names
+
+T = TypeVar("T")
 
 # Declarations this long are few, and slow enough to analyse that their facts are worth keeping.
 _LONG: Final = 2_000
@@ -45,6 +49,20 @@ class Occurrence(NamedTuple):
 
 def analyse(chunk: Chunk, scope: Scope) -> Facts:
     return Facts(chunk.tree, chunk.source, scope)
+
+
+def sparing(compute: Callable[[Chunk, Scope], list[T]]) -> Callable[[Chunk, Scope], list[T]]:
+    """For features of whole files: an internal fault in one declaration spares the others."""
+
+    @wraps(compute)
+    def spared(chunk: Chunk, scope: Scope) -> list[T]:
+        try:
+            return compute(chunk, scope)
+        except Exception:
+            logging.getLogger(__name__).exception("internal fault in `%.60s`", chunk.source)
+            return []
+
+    return spared
 
 
 def facts_of(declaration: Placed) -> Facts:

@@ -80,6 +80,7 @@ class Verdicts:
             for chunk, (verdict, _) in self._known.items()
             if verdict.word not in ("proved", "refuted") or chunk.keyword == "compare"
         )
+        self._abandon()
 
     def begin(self) -> Run:
         """The first query that is pending."""
@@ -155,6 +156,9 @@ class Verdicts:
         self._known.clear()
         self._failing.clear()
         self.pending = set(self._queries())
+        self._abandon()
+
+    def _abandon(self) -> None:
         if self._run is not None:
             self._run.stale = True
             self._review(self._run)

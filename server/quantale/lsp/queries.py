@@ -108,9 +108,7 @@ class Queries:
             await asyncio.wait([task])
         finally:
             task.cancel()
-        if task.cancelled() or job["seconds"] != self.seconds:
-            return None
-        return task.result()
+        return None if task.cancelled() else task.result()
 
 
 def _verdict(result: Json) -> Verdict:

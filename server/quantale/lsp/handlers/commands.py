@@ -16,6 +16,7 @@ from quantale.ide.outline import excerpt
 from quantale.ide.pinning import insertion
 from quantale.ide.selection import Expression, declaration_around, expression_at
 from quantale.lsp.capabilities import Command
+from quantale.lsp.documents import is_current
 from quantale.lsp.handlers.rendering import workspace_edit
 from quantale.lsp.progress import Status
 from quantale.lsp.protocol import RequestFailedError
@@ -59,13 +60,13 @@ class _Call:
         session, task = self.session, asyncio.current_task()
         assert task is not None
         job = {**job, "seconds": session.settings.query_budget}
+        read = [each for file in files for each in file.linked.values()]
         try:
             with session.progress.show(title, Status(), task.cancel, self.progress_token):
                 result = await session.worker.run(job, session.documents.texts(), urgent=True)
         except JobError as error:
             raise RequestFailedError(_sentence(str(error))) from error
-        is_current = all(map(session.documents.is_current, files))
-        return result if is_current else {**result, "stale": True}
+        return result if all(map(is_current, read)) else {**result, "stale": True}
 
 
 async def execute(session: Session, parameters: types.ExecuteCommandParams) -> object:

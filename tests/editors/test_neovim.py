@@ -1,0 +1,50 @@
+"""Real Neovim with the real server. Each scenario is a Lua file that types as a person would."""
+
+import os
+import re
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).parent
+ROOT = HERE.parents[1]
+WITHOUT_PLUGIN = HERE / "scenarios" / "without_plugin.lua"
+WITH_PLUGIN = sorted(set((HERE / "scenarios").glob("*.lua")) - {WITHOUT_PLUGIN})
+
+
+def documented_setup(page, containing):
+    blocks = re.findall(r"```lua\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+    return next(block for block in blocks if containing in block)
+
+
+def run_scenario(scenario, setup, home):
+    search_path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    nvim = shutil.which("nvim", path=search_path)
+    assert nvim, "these tests need Neovim 0.11: install the `test` extra, or put nvim on PATH"
+    (home / "init.lua").write_text(setup, encoding="utf-8")
+    shutil.copy(HERE / "powers.qtl", home)
+    folders = {f"XDG_{kind}_HOME": str(home) for kind in ("CACHE", "CONFIG", "DATA", "STATE")}
+    result = subprocess.run(
+        [nvim, "--headless", "-n", "-u", "init.lua", "-S", HERE / "harness.lua", "powers.qtl"],
+        cwd=home,
+        env=os.environ | folders | {"PATH": search_path, "SCENARIO": str(scenario)},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=300,
+    )
+    log = "".join(path.read_text(encoding="utf-8") for path in home.glob("nvim/lsp.log"))
+    assert (result.returncode, result.stdout) == (0, "finished\n"), result.stderr + log
+
+
+def test_a_few_lines_attach_neovim_without_the_plugin(tmp_path):
+    run_scenario(WITHOUT_PLUGIN, documented_setup("docs/editors.md", "vim.lsp.enable"), tmp_path)
+
+
+@pytest.mark.parametrize("scenario", WITH_PLUGIN, ids=lambda path: path.stem)
+def test_plugin(scenario, tmp_path):
+    setup = documented_setup("docs/editors.md", "runtimepath")
+    run_scenario(scenario, setup.replace("~/quantale", ROOT.as_posix()), tmp_path)

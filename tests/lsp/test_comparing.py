@@ -1,0 +1,166 @@
+"""Marking, comparing, pinning, showing a leak, and the queries in a file."""
+
+import pytest
+
+from tests.support.editor import URI, RefusedError
+
+BOOLEANS = """\
+def same (b : Bool) : Bool = if b then True else False
+def twice (b : Bool) : Bool = not (not b)
+def other (b : Bool) : Bool = case b of | True -> False | False -> True end
+"""
+SECRETS = """\
+algebra security
+def one : !high Int = [1]
+def two : !high Int = [2]
+def peek ([secret] : !high Int) : Int = secret
+"""
+
+
+def test_mark_then_compare_by_code_actions_in_an_editor_with_no_capabilities(plain):
+    plain.open(BOOLEANS)
+    assert list(plain.actions("not (not b)")) == ["Mark for comparison"]
+    plain.choose(plain.actions("not (not b)")["Mark for comparison"])
+    plain.message("Marked `not (not b)`")
+    report = plain.choose(plain.actions("if b")["Compare with `not (not b)`"])
+    assert (report["verdict"], report["lower"], report["upper"]) == ("proved", "0", "0")
+    assert "For all `b : Bool`" in report["markdown"] and report["text"].startswith("Proved")
+    assert plain.message("proved") == report["summary"]
+    assert {each.get("method") for each in plain.received} <= {
+        None,
+        "window/showMessage",
+        "textDocument/publishDiagnostics",
+    }
+
+
+def test_a_selection_of_two_definitions_compares_them(editor):
+    editor.open(BOOLEANS)
+    action = editor.actions("not b)\ndef other")["Compare `twice` with `other`"]
+    assert editor.choose(action)["verdict"] == "refuted"
+
+
+def test_each_observer_and_similarity_are_offered(editor):
+    editor.open(SECRETS)
+    actions = editor.actions("[1]\ndef two", only=["refactor"])
+    verdicts = {
+        title: editor.choose(it)["verdict"] for title, it in actions.items() if "Pin" not in title
+    }
+    assert verdicts == {
+        "Compare `one` with `two`": "refuted",
+        "Compare at low `one` with `two`": "proved",
+        "Compare at high `one` with `two`": "refuted",
+        "Compare for similarity `one` with `two`": "refuted",
+    }
+
+
+def test_within_and_quiet(editor):
+    editor.open("algebra sensitivity\ndef a : Real = 1\ndef b : Real = 1.25")
+    for within, verdict in (
+        ("1/4", "proved"),
+        (0.25, "proved"),
+        (0, "refuted"),
+        ("0.2", "refuted"),
+    ):
+        report = editor.run(
+            "quantale.compare", editor.sides("a :", "b :", within=within, quiet=True)
+        )
+        assert (report["verdict"], report["lower"]) == (verdict, "1/4")
+    assert editor.seen("window/showMessage") == []
+
+
+def test_a_comparison_that_cannot_be_made_says_why(editor):
+    editor.open(BOOLEANS + "def broken : Bool = (True &&")
+    for argument, reason in (
+        (editor.sides("same", "not b"), "`Bool -o Bool` and `Bool`"),
+        ({"right": editor.locate("not b")}, "Nothing is marked"),
+        (editor.sides("same", "not b)\ndef"), "Select one expression"),
+        (editor.sides("not b", "True &&"), "Line 4 has an error"),
+        (editor.sides("same", "twice", at="low"), "no level `low`"),
+    ):
+        with pytest.raises(RefusedError, match=reason):
+            editor.run("quantale.compare", argument)
+        editor.message(reason)
+    for option in ({"within": "far"}, {"within": -1}, {"at": 1}, {"similar": "yes"}):
+        with pytest.raises(RefusedError, match="must be"):
+            editor.run("quantale.compare", editor.sides("same", "twice", **option))
+
+
+def test_the_mark_follows_edits_until_it_is_deleted(editor):
+    editor.open(BOOLEANS)
+    editor.run("quantale.mark", editor.locate(" not (not b)\n"))
+    assert editor.notified("quantale/markChanged")["location"] == editor.locate("not (not b)")
+    editor.texts[URI] = "\n\n" + BOOLEANS
+    editor.change({"text": editor.texts[URI]})
+    assert editor.notified("quantale/markChanged")["location"] == editor.locate("not (not b)")
+    editor.replace("(not b)", "b")
+    assert editor.notified("quantale/markChanged")["text"] == "not b"
+    assert editor.run("quantale.compare", {"right": editor.locate("case")})["verdict"] == "proved"
+    editor.replace("not b", "")
+    assert editor.notified("quantale/markChanged")["location"] is None
+
+
+def test_two_files_can_be_compared(editor):
+    editor.open("def yes : Bool = True", "untitled:1")
+    editor.open(BOOLEANS + "def no : Bool = same False")
+    sides = {"left": editor.locate("yes", "untitled:1"), "right": editor.locate("no :")}
+    report = editor.run("quantale.compare", sides)
+    assert report["verdict"] == "refuted" and "pin" not in report
+
+
+def test_pinning_writes_what_was_last_compared(editor):
+    editor.open(SECRETS.replace("\n", "\r\n"))
+    editor.choose(editor.actions("[1]\r\ndef two")["Compare at low `one` with `two`"])
+    editor.choose(editor.actions("[1]\r\ndef two")["Pin as assertion"])
+    editor.run("quantale.pin", editor.sides("one", "two"))
+    pinned = "[2]\r\n\r\nrefute one ~ two\r\n\r\nassert one ~ two at low\r\ndef peek"
+    assert pinned in editor.texts[URI]
+    assert [title.split(":")[0] for title in editor.lenses()] == ["refuted", "proved"]
+
+
+def test_show_the_leak(editor):
+    editor.open(SECRETS)
+    report = editor.choose(editor.actions("secret]")["Show the leak"])
+    assert report["found"] and report["markdown"].count("peek [") >= 2
+    editor.message("leak: low can tell")
+    editor.configure(queryBudget=0.2)
+    editor.replace("= secret", "= secret - secret")
+    report = editor.choose(editor.actions("secret]")["Show the leak"])
+    assert not report["found"] and report["text"].startswith("No leak found")
+
+
+def test_a_count_has_no_leak_to_show(editor):
+    editor.open("def f (x : Int) : Int = x + x")
+    assert "Show the leak" not in editor.actions("x")
+
+
+def test_queries_become_lenses_and_failed_claims_diagnostics(editor):
+    editor.open(BOOLEANS + "assert same ~ twice\nrefute same ~ twice\neval other True\neval oops")
+    proved, also_proved, value = editor.lenses()
+    assert proved == also_proved and proved.startswith("proved") and value == "False"
+    problem, _ = editor.diagnostics(["assertion", "name"])
+    assert editor.text_in(problem["range"]) == "refute same ~ twice"
+    report = editor.choose(editor.ask("codeLens")[2]["command"])
+    assert (report["line"], report["value"]) == (6, "False")
+    assert "Proved" in editor.ask("hover", "assert")["contents"]["value"]
+
+
+def test_a_verdict_goes_with_the_edit_that_reaches_it_and_with_no_other(editor):
+    editor.open(BOOLEANS + "assert same ~ other")
+    editor.diagnostics(["assertion"])
+    editor.replace("not (not b)", "\n\nb")
+    assert [each["code"] for each in editor.diagnostics()] == ["assertion"]
+    editor.replace("if b", "if not b")
+    assert editor.diagnostics() == []
+    assert editor.lenses()[0].startswith("proved")
+
+
+def test_lenses_wait_for_an_editor_that_cannot_be_told_to_ask_again(plain):
+    plain.open("eval 6 * 7")
+    assert plain.ask("codeLens")[0]["command"]["title"] == "42"
+
+
+def test_a_report_runs_its_query_if_need_be(editor):
+    editor.configure(checkOn="save")
+    editor.open("eval 1")
+    editor.replace("1", "2 + 2")
+    assert editor.run("quantale.report", editor.locate("eval"))["value"] == "4"

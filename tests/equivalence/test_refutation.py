@@ -126,6 +126,23 @@ def test_a_slow_run_is_no_witness():
     assert witness_of(f"algebra unrestricted {DOWN} refute down (-1) ~ 0", steps=5_000) is None
 
 
+def test_the_search_leaves_budget_only_if_more_would_not_help():
+    def steps_left(expression):
+        program, claim = claim_of(f"algebra unrestricted {DOWN} refute down {expression} ~ 0")
+        budget, metric = Budget(1_000, INFINITY), Metric.of(program, None)
+        lower_bound(program, claim, metric, budget, enough=INFINITY, beyond=0)
+        return budget.steps_left
+
+    assert steps_left("100000") <= 0 < steps_left("10")
+
+
+def test_a_limit_that_cuts_a_run_short_is_reported():
+    reasons = []
+    source = "algebra unrestricted def grow (n : Int) : Int = grow (n * n) refute grow 2 ~ 0"
+    assert witness_of(source, on_limit=reasons.append) is None
+    assert reasons == ["a number grew past the limit of 524,288 bits"]
+
+
 def test_an_oracle_settles_what_running_cannot_and_its_argument_is_kept():
     asked = []
 

@@ -80,6 +80,13 @@ def test_what_is_not_explored_is_kept_apart():
     assert run("nondeterminism", "geometric", 10_000)[1].unexplored
 
 
+def test_a_probability_has_a_limited_size():
+    source = "effect probability def tries : Int = if flip (1 / 1000000007) then 0 else 1 + tries"
+    outcome = evaluate(*term_of(source, "tries"), 5_000_000)
+    assert outcome.note == "a probability grew past the limit of 8,192 bits"
+    assert 0 < outcome.unexplored == 1 - sum(outcome.values.values())
+
+
 def test_an_endless_branch_does_not_starve_the_other():
     values, outcome = run("probability", "if coin then climb 1 else 1", 50_000)
     assert (values, outcome.divergent, outcome.unexplored) == ({"1": HALF}, 0, HALF)

@@ -10,6 +10,7 @@ from typing import Final
 # One step of a budget buys this much fuel. A unit of fuel is about one node of a term.
 FUEL_PER_STEP: Final = 40
 MAX_NUMBER_BITS: Final = 1 << 19
+MAX_PROBABILITY_BITS: Final = 1 << 13
 MAX_STACK_DEPTH: Final = 500_000
 MAX_VALUES: Final = 1_000_000
 MAX_LARGE_NUMBER_BYTES: Final = 400_000_000

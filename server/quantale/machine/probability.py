@@ -8,7 +8,7 @@ from typing import Final
 
 from quantale.grades.extended import ONE, ZERO, Extended, plus, times
 from quantale.machine.exploration import explain, explore
-from quantale.machine.limits import OUT_OF_STATES
+from quantale.machine.limits import MAX_PROBABILITY_BITS, OUT_OF_STATES
 from quantale.machine.outcomes import (
     Branches,
     Diverges,
@@ -47,6 +47,8 @@ class Probability:
                 unexplored += mass
         unsolved = any(state >= 0 and isinstance(graph[state], Branches) for state in reached)
         note = OUT_OF_STATES if unsolved else explain(graph, divergent=bool(divergent))
+        if unsolved and any(map(_is_too_fine, reached.values())):
+            note = f"a probability grew past the limit of {MAX_PROBABILITY_BITS:,} bits"
         return Outcome(values, divergent, unexplored, note)
 
     def lift_upper(
@@ -75,7 +77,7 @@ def _absorb(graph: Sequence[Transition[V, int]], work: int) -> dict[int, Fractio
                     row[target] = row[target] + mass if target in row else mass
                     sources.setdefault(target, set()).add(state)
     for state in list(rows)[1:]:
-        if work < 0:
+        if work < 0 or _is_too_fine(rows[_SOURCE].get(state, ZERO)):
             break
         row = rows.pop(state)
         if staying := row.pop(state, None):
@@ -91,6 +93,10 @@ def _absorb(graph: Sequence[Transition[V, int]], work: int) -> dict[int, Fractio
                 earlier[target] = earlier[target] + moved if target in earlier else moved
                 sources.setdefault(target, set()).add(source)
     return rows[_SOURCE]
+
+
+def _is_too_fine(mass: Fraction) -> bool:
+    return mass.denominator.bit_length() > MAX_PROBABILITY_BITS
 
 
 def _wasserstein(

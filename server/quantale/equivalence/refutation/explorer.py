@@ -21,7 +21,7 @@ from quantale.equivalence.refutation.propagation import Propagation
 from quantale.equivalence.refutation.records import Fates, Move, Pair, Trial
 from quantale.equivalence.refutation.sampling import Sampler
 from quantale.equivalence.refutation.shapes import Shape
-from quantale.machine.limits import CURED_BY_FUEL, FUEL_PER_STEP
+from quantale.machine.limits import CURED_BY_FUEL, FUEL_PER_STEP, OUT_OF_TIME
 from quantale.machine.values import UNIT_VALUE
 
 _FIRST_FUEL: Final = 1_500
@@ -67,6 +67,10 @@ class Explorer:
         self._offers: dict[Shape, list[Move]] = {}
         self._random = Random(0)
         self._walks = 0
+        self.starved = False
+        """Whether an experiment needed more fuel than the budget could buy."""
+        self.limits: dict[str, None] = {}
+        """Why runs were cut short that no fuel would have helped."""
 
     def __bool__(self) -> bool:
         """Whether any experiment is left."""
@@ -110,6 +114,11 @@ class Explorer:
             if self._wants_fuel(trial) and task.fuel < affordable:
                 again = replace(task, move=move, fuel=task.fuel * _FUEL_GROWTH)
                 self._push(cost + _COST_OF_MORE_FUEL, again)
+            elif self._wants_fuel(trial):
+                self.starved = True
+            for outcome in trial.outcomes:
+                if outcome.unexplored and outcome.note not in (*CURED_BY_FUEL, OUT_OF_TIME):
+                    self.limits[outcome.note] = None
         self._propagation.notice(trial)
         deeper = math.log2(1 + 1 / (pair.depth + 1)) + math.log2(len(trial.pairs) or 1)
         reached = task.base + self._cost_of_move(pair, task.index, task.script) + deeper

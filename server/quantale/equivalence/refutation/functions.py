@@ -107,7 +107,7 @@ class FunctionWriter:
             patterns = [self._pattern(field, allowance, resource.scale) for field in fields]
             bound = [each for _, variables in patterns for each in variables]
             body = rest(inner + bound)
-            pattern = _construct(tag, [text for text, _ in patterns])
+            pattern = construction(tag, [text for text, _ in patterns])
             return f"| {_blank_unused(pattern, bound, body)} -> {body} "
 
         constructors = resource.shape.constructors
@@ -218,14 +218,14 @@ class FunctionWriter:
 
     def _construction(self, tag: str, fields: Sequence[Shape], shape: Shape, scope: _Scope) -> str:
         if not isinstance(shape.type, Box):
-            return _construct(tag, [self._value(field, scope) for field in fields])
+            return construction(tag, [self._value(field, scope) for field in fields])
         scales = [resource.scale for resource in scope]
         for resource in scope:
             resource.scale = self._algebra.multiply(resource.scale, shape.type.grade)
         content = self._body(fields[0], scope, inert=True)
         for resource, scale in zip(scope, scales, strict=True):
             resource.scale = scale
-        return _construct(tag, [content])
+        return construction(tag, [content])
 
     def _arithmetic(self, shape: Shape, scope: _Scope) -> str:
         """A constant, or a function of a variable that is as steep as its grade allows."""
@@ -279,7 +279,7 @@ class FunctionWriter:
         ((tag, fields),) = shape.constructors.items()
         parts = [self._pattern(field, allowance, scale) for field in fields]
         variables = [each for _, bound in parts for each in bound]
-        return _construct(tag, [text for text, _ in parts]), variables
+        return construction(tag, [text for text, _ in parts]), variables
 
     def _name(self, letters: str) -> str:
         lap, index = divmod(self._names[letters], len(letters))
@@ -287,7 +287,7 @@ class FunctionWriter:
         return f"{letters[index]}{lap or ''}"
 
 
-def _construct(tag: str, fields: Sequence[str]) -> str:
+def construction(tag: str, fields: Sequence[str]) -> str:
     if tag == BOX_TAG:
         return f"[{fields[0]}]"
     if tag == PAIR_TAG:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from fractions import Fraction
+from heapq import nlargest
+from itertools import chain, product
 from typing import Final
 
 from quantale.core import terms
@@ -30,6 +32,8 @@ SOME_VALUE: Final = Constructed("some value", ())
 _FUEL_FOR_A_VALUE: Final = 100_000
 _MAX_PAIRS_IN_A_VALUE: Final = 256
 _MAX_TABLE_OF_COSTS: Final = 20_000
+_MAX_PARTIAL_TABLE: Final = 4_000
+_MAX_TABLE_TO_SOLVE: Final = 300_000
 _NOTHING: Final[Mapping[Pair, Extended]] = {}
 
 _Memo = dict[tuple[Value, Value, Shape], Difference]
@@ -86,16 +90,13 @@ class Laboratory:
     ) -> Trial:
         left, right = outcomes
         self._steps += 2
-        differences: dict[tuple[Value, Value], Difference] = {}
-        if len(left.values) * len(right.values) <= _MAX_TABLE_OF_COSTS:
-            shape, memo = pair.result(move), _Memo()
-            differences = {
-                (one, other): self._difference(one, other, shape, pair.depth + 1, memo)
-                for one in left.values
-                for other in right.values
-                if one != other
-            }
-            self._steps += len(memo)
+        shape, memo = pair.result(move), _Memo()
+        differences = {
+            (one, other): self._difference(one, other, shape, pair.depth + 1, memo)
+            for one, other in _cells(left.values, right.values)
+            if one != other
+        }
+        self._steps += len(memo)
         pairs = {inner: None for each in differences.values() for inner in each.pairs}
         return Trial(pair, move, fuel, (left, right), fates, differences, list(pairs))
 
@@ -115,6 +116,7 @@ class Laboratory:
         left, right = reversed(trial.outcomes) if backwards else trial.outcomes
         cells = len(trial.differences)
         self._steps += 1 + len(inner) + (3 * cells if cells > 1 else 0)
+        self._steps += len(left.values) * len(right.values) // 8
         lifted = self.machine.effect.lift_lower(left, right, cost, self.metric.far)
         size = 1 + sum(evidence.size for evidence in inner.values())
         return Evidence(trial, backwards, lifted, inner, size)
@@ -206,6 +208,29 @@ def abstract(claim: Claim, side: Term) -> Term:
 
 def is_finished(trial: Trial) -> bool:
     return not trial.outcomes[0].unexplored and not trial.outcomes[1].unexplored
+
+
+def is_too_large_to_compare(left: Sized, right: Sized) -> bool:
+    return len(left) * len(right) > _MAX_TABLE_OF_COSTS
+
+
+def _cells(
+    left: Mapping[Value, Fraction], right: Mapping[Value, Fraction]
+) -> Iterable[tuple[Value, Value]]:
+    """The values to compare. Any others count as alike, which can only lower the bound.
+
+    In a large table they are the rows and columns with the most mass that the other side lacks.
+    """
+    if not is_too_large_to_compare(left, right):
+        return product(left, right)
+    if len(left) * len(right) > _MAX_TABLE_TO_SOLVE:
+        return ()
+    return chain(product(_unmatched(left, right), right), product(left, _unmatched(right, left)))
+
+
+def _unmatched(own: Mapping[Value, Fraction], others: Mapping[Value, Fraction]) -> list[Value]:
+    excess = {value: more for value in own if (more := own[value] - others.get(value, 0)) > 0}
+    return nlargest(_MAX_PARTIAL_TABLE // len(others), excess, excess.__getitem__)
 
 
 def _call(value: Value, move: Move) -> Call:

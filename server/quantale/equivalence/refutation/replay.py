@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from quantale.equivalence.refutation.laboratory import Laboratory, is_finished
+from quantale.equivalence.refutation.laboratory import Laboratory
 from quantale.equivalence.refutation.records import Difference, Evidence, Move, Pair, Trial
 from quantale.grades.extended import Extended
 
@@ -44,11 +44,23 @@ def replay(
         move: Move | None = trial.move
         if pair.shape.is_function and pair.depth:
             move = fresh.arguments.read(found_in.arguments.show(trial.move), pair.shape.parts[0])
+        if move is None:
+            return None
+        new = fresh.attempt(pair, move, trial.fuel, trial.fates)
         # The search may have had results to hand that must now be worked out.
-        extra = found_in.machine.fuel_used if is_finished(trial) and not any(trial.fates) else 0
-        return None if move is None else fresh.attempt(pair, move, trial.fuel + extra, trial.fates)
+        while _knows_less(new, trial) and new.fuel <= 2 * found_in.machine.fuel_used:
+            new = fresh.attempt(pair, move, 2 * new.fuel + 1, trial.fates)
+        return new
 
     return _Retracing(fresh, make_move).follow(evidence, root)
+
+
+def _knows_less(new: Trial, old: Trial) -> bool:
+    sides = zip(new.outcomes, old.outcomes, strict=True)
+    return any(
+        now.unexplored > before.unexplored or len(now.values) < len(before.values)
+        for now, before in sides
+    )
 
 
 def shrink(

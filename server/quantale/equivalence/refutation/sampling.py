@@ -13,11 +13,15 @@ from typing import Final
 from quantale.core.types import REAL
 from quantale.equivalence.refutation.arguments import Arguments
 from quantale.equivalence.refutation.choices import RandomChoices
+from quantale.equivalence.refutation.functions import construction
 from quantale.equivalence.refutation.shapes import Shape
 from quantale.machine.arithmetic import Rational
 from quantale.machine.values import Value, plain_number
 
 _MAX_FUNCTION_SIZE: Final = 16
+_MAX_SHALLOW_SIZE: Final = 8
+_MAX_PROCESS_SIZE: Final = 128
+_CHANCE_OF_PROCESS: Final = 0.25
 _NUMBER_STYLES: Final = ("mixed", "mixed", "mixed", "few", "notable", "rising", "falling")
 
 
@@ -36,6 +40,9 @@ class Sampler:
         if shape.is_number:
             return self._number(shape, size)
         if shape.is_delayed:
+            may_go_on = size > _MAX_SHALLOW_SIZE and not shape.final_result.is_flat
+            if may_go_on and random.random() < _CHANCE_OF_PROCESS:
+                return arguments.read(self._process(shape, min(2 * size, _MAX_PROCESS_SIZE)), shape)
             return arguments.write(shape, RandomChoices(random, min(1 + size, _MAX_FUNCTION_SIZE)))
         if not shape.is_inhabited:
             return None
@@ -51,6 +58,26 @@ class Sampler:
         sizes = [round(weight * share) if weight else size for weight in weights]
         parts = [self.sample(field, part) for field, part in zip(fields, sizes, strict=True)]
         return arguments.construct(tag, parts)
+
+    def _process(self, shape: Shape, size: int) -> str:
+        """The source of a stream or a machine that ignores its inputs, and goes on for long."""
+        arguments = self._arguments
+        if shape.is_flat and (value := self.sample(shape, _MAX_SHALLOW_SIZE)) is not None:
+            return arguments.show(value)
+        if shape.is_delayed:
+            results = shape.parts[1:] if shape.is_function else shape.parts
+            share = (size - 1) // max(sum(not result.is_flat for result in results), 1)
+            texts = [
+                self._process(result, share) if size > 0 else arguments.diverge(result.type)
+                for result in results
+            ]
+            return f"\\_. {texts[0]}" if shape.is_function else f"({texts[0]} & {texts[1]})"
+        if not shape.is_inhabited:
+            return arguments.diverge(shape.type)
+        grows = size > 0 and shape.growing
+        tag, fields = self._random.choice(shape.growing) if grows else shape.buildable[0]
+        share = (size - 1) // max(sum(not field.is_flat for field in fields), 1)
+        return construction(tag, [self._process(field, share) for field in fields])
 
     def _taste(self, tag: str) -> float:
         if tag not in self._tastes:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Final
 
@@ -52,15 +52,19 @@ def lower_bound(
     beyond: Extended | None,
     leads: Sequence[Lead] = (),
     oracle: Oracle | None = None,
+    on_limit: Callable[[str], None] = lambda reason: None,
 ) -> Refutation | None:
     """The best replayed witness within the budget, or None if none shows any distance.
 
-    It stops once it has shown `enough`, or more than `beyond`.
+    It stops once it has shown `enough`, or more than `beyond`. It leaves some of the budget only if
+    more would not help. `on_limit` is told of each limit of evaluation that cut a run short.
     """
     if not enough or budget.exhausted():
         return None
     search = _Search(program, claim, metric, budget, oracle, enough, beyond)
     search.run(leads)
+    for reason in search.explorer.limits:
+        on_limit(reason)
     return search.conclude()
 
 
@@ -116,14 +120,14 @@ class _Search:
         self._instances = instances(program, claim.type_variables, claim.grade_variables)
         self._roots = self._laboratory.open(claim, self._instances)
         self._propagation = Propagation(self._laboratory, _directions(claim))
-        self._explorer = Explorer(self._laboratory, self._propagation, self._consult)
+        self.explorer = Explorer(self._laboratory, self._propagation, self._consult)
         # Each shows more than the one before.
         self._findings: list[Evidence] = []
         self._limit: Extended = ZERO
         self._charged = self._questions = 0
 
     def run(self, leads: Sequence[Lead]) -> None:
-        explorer, laboratory = self._explorer, self._laboratory
+        explorer, laboratory = self.explorer, self._laboratory
         for rank, (root, instance) in enumerate(zip(self._roots, self._instances, strict=False)):
             # A witness whose types are all `Int` is the easiest to read.
             is_plain = instance.types == self._instances[0].types
@@ -155,7 +159,9 @@ class _Search:
         while self._propagation and not self._take_stock() and self._may_go_on():
             idle_rounds += 1
             if idle_rounds > _MAX_IDLE_ROUNDS and not self._passes(self._limit):
-                return
+                break
+        if explorer.starved and self._may_go_on() and not self._take_stock():
+            self._charge(self._budget.steps_left)
 
     def conclude(self) -> Refutation | None:
         laboratory = self._laboratory
@@ -192,7 +198,7 @@ class _Search:
         fresh = self._new_laboratory(self._budget.deadline)
         steps = min(self._budget.steps_left // 4, _STEPS_TO_SEPARATE)
         for root in fresh.open(self._claim, self._instances[:1]):
-            self._explorer.offer(
+            self.explorer.offer(
                 list(dict.fromkeys(separators(fresh, root, steps, self._may_go_on)))
             )
         self._charge(fresh.steps)

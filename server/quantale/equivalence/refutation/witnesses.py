@@ -11,7 +11,11 @@ from quantale.core.types import Box, Data, Mu
 from quantale.equivalence.evaluation import distribution_of, show_distribution
 from quantale.equivalence.experiments import Step
 from quantale.equivalence.refutation.instances import Instance
-from quantale.equivalence.refutation.laboratory import SOME_VALUE, Laboratory
+from quantale.equivalence.refutation.laboratory import (
+    SOME_VALUE,
+    Laboratory,
+    is_too_large_to_compare,
+)
 from quantale.equivalence.refutation.records import Difference, Evidence
 from quantale.equivalence.results import DIVERGES, RETURNS, UNEXPLORED, Experiment, Pairing, Witness
 from quantale.grades.extended import ZERO, Extended
@@ -146,6 +150,7 @@ class _Describer:
         first, second = (distribution_of(o, effect, self._show) for o in trial.outcomes)
         # Functions that nothing has told apart may still differ, so to pair them would mislead.
         informative = evidence.distance or not trial.pairs
+        informative = informative and not is_too_large_to_compare(left.values, right.values)
         return Experiment(
             tuple(steps),
             show_distribution(first),

@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from itertools import count
+from pathlib import Path
 from typing import Any, Final, Self, TypeAlias
 
 Json: TypeAlias = dict[str, Any]
@@ -31,13 +32,19 @@ class ServerError(Exception):
 class Client:
     """Starts a server and initializes it. Use it in a `with`, which stops the server."""
 
-    def __init__(self, command: Sequence[str] = QUANTALE_SERVER, settings: object = None) -> None:
+    def __init__(
+        self,
+        command: Sequence[str] = QUANTALE_SERVER,
+        settings: object = None,
+        folder: Path | None = None,
+    ) -> None:
         self.progress_reports = 0
         self._ids = count(1)
         self._unread: list[Json] = []
         started = time.perf_counter()
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        parameters = {"processId": None, "capabilities": _CAPABILITIES}
+        folders = folder and [{"uri": folder.as_uri(), "name": folder.name}]
+        parameters = {"processId": None, "capabilities": _CAPABILITIES, "workspaceFolders": folders}
         self.request("initialize", {**parameters, "initializationOptions": settings})
         self.start_seconds = time.perf_counter() - started
         self.notify("initialized", {})

@@ -15,3 +15,9 @@ def seconds(call: Callable[[], object]) -> float:
 
 def percentile_95(times: Sequence[float]) -> float:
     return quantiles(times, n=20, method="inclusive")[-1]
+
+
+def interleaved(rounds: int, *calls: Callable[[], object]) -> list[list[float]]:
+    """The times of each call. They take turns, so that a change in load falls on all alike."""
+    times = [[seconds(call) for call in calls] for _ in range(rounds)]
+    return [list(each) for each in zip(*times, strict=True)]

@@ -77,6 +77,8 @@ def test_the_work_on_many_variables_grows_linearly(monkeypatch, algebra, before,
         f"def f {{r s t u}} (b : !({' * '.join(['(r + s + t + u)'] * 30)}) Int) : Int = 0",
         f"def f {{r}} ([x] : !inf Int) : {'!r ' * 100}Int = {'[' * 100}x{']' * 100}",
         f"def f (b : !({' * '.join(['9' * 9_000] * 40)}) Int) : Int = 0",
+        "algebra sensitivity def f (x : Real) : Real = x"
+        + "".join(f" + x / {n}{'0' * 3_000}1" for n in range(1, 500)),
         f"eval ({', '.join(['1'] * 15_000)})",
     ],
     ids=[
@@ -87,6 +89,7 @@ def test_the_work_on_many_variables_grows_linearly(monkeypatch, algebra, before,
         "terms of a grade",
         "degree of a grade",
         "size of a grade",
+        "sum of fractions",
         "tuple",
     ],
 )

@@ -38,6 +38,7 @@ def test_compare_prints_a_readable_report(run):
     [
         (PROGRAM, "(half / 1.5, Some (-3))", "(1/3, Some (-3))\n"),
         ("", "-3", "-3\n"),
+        ("", "-1/2.0", "-0.5\n"),
         ("def broken : Int = True\nassert 1 ~ 2", "1 + 1", "2\n"),
     ],
 )
@@ -58,9 +59,10 @@ def test_eval_says_when_a_term_diverges(run):
 
 @pytest.mark.parametrize("command", [["eval", "a.qtl", "bad"], ["compare", "a.qtl", "bad", "1"]])
 def test_an_error_that_is_in_the_way_is_shown(run, command):
-    status, out, _ = run(*command, a="def bad : Int = True")
+    source = "def bad : Int = worse\ndef worse : Int = True\ndef unrelated : Int = nowhere"
+    status, out, _ = run(*command, a=source)
     assert status == 1
-    assert "error[type]" in out and "a.qtl:1:17" in out
+    assert out.count("error[") == 1 and "a.qtl:2:19" in out
 
 
 @pytest.mark.parametrize(

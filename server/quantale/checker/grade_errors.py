@@ -252,8 +252,10 @@ def _hint(
     name = local.name if local else "_"
     if isinstance(declaration, tree.Definition) and excess.whole in declaration.parameters:
         content = "..."
-        if isinstance(type_ := written.get(excess.pattern), (tree.TypeName, tree.TypeVariable)):
+        if (type_ := written.get(excess.pattern)) is not None:
             content = analysis.report.excerpt(type_, content).strip("`")
+            if isinstance(type_, (tree.TypeOperation, tree.MuType)):
+                content = f"({content})"
         return f"only a box has another grade; `([{name}] : !? {content})` asks for the least"
     grade = algebra.show_atom(algebra.writable(excess.needed))
     return (

@@ -222,8 +222,8 @@ class Inference:
             )
         for match in self.matches:
             if type(match) is tree.Case and not match.arms:
-                scrutinee = self.types[match.scrutinee]
-                if type(resolve(scrutinee)) is Meta:
+                scrutinee = resolve(self.types[match.scrutinee])
+                if type(scrutinee) is Meta and scrutinee.kind is Kind.ANY:
                     self.fit(scrutinee, VOID, match.scrutinee)
 
     def _settle(self, unrolling: Unrolling) -> None:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _ATOMS = (tree.Variable, tree.Number, tree.Annotated, tree.Case)
 _NEGATIVE = re.compile(r" +-\w")
 _PAIRS_HINT = "`(a, b)` makes an `A * B`, and `(a & b)` makes an `A & B`"
+_CALL_HINT = "arguments are separated by spaces, as in `f x y`; `f (x, y)` passes one tuple"
 _FOLD_HINT = "a value of a `mu` type is built with `fold`"
 
 
@@ -62,6 +63,8 @@ def report_wrong_form(inference: Inference, term: tree.Term, expected: Type, for
     elif isinstance(expected, (Tensor, With)) and not isinstance(term, tree.Lambda):
         same_kind = isinstance(expected, Tensor) == isinstance(term, tree.Tuple)
         hint = None if same_kind else _PAIRS_HINT
+    elif isinstance(term, tree.Tuple) and inference.report.source[: term.start][-1:].isalnum():
+        hint = _CALL_HINT
     message = f"expected {describe(inference, expected)}, but this is {form}"
     inference.report.error("type", message, term, hint=hint, fixes=fixes)
 
@@ -103,6 +106,8 @@ def describe(inference: Inference, type_: Type) -> str:
     type_ = resolve(type_)
     if type(type_) is Meta and type_.kind is not Kind.ANY:
         return "a number" if type_.kind is Kind.NUMERIC else "a number or a `Bool`"
+    if type(type_) is Box and inference.grades.value(type_.grade) is None:
+        return "a box"
     return inference.show(type_)
 
 
@@ -125,11 +130,17 @@ def _advice(
         before, after = ("(real ", ")") if isinstance(node, _ATOMS) else ("(real (", "))")
         fix = Fix("convert it with `real`", surrounding(node, before, after), preferred=True)
         return "an `Int` is not a `Real`; `real` converts it", [fix]
+    if actual is REAL and expected is INT:
+        return "nothing turns a `Real` into an `Int`; `real` converts the other way", []
+    if type(expected) is Meta and expected.kind is Kind.EQUATABLE:
+        return "`==` and `!=` compare only those; tell other values apart with `case`", []
     if {type(actual), type(expected)} == {Tensor, With}:
         return _PAIRS_HINT, []
     if type(actual) is Function and type(expected) is not Function:
         if _NEGATIVE.match(inference.report.source, node.end):
             return "a negative argument needs parentheses: `f (-1)`", []
+        if isinstance(node, tree.Apply) and isinstance(node.argument, tree.Tuple):
+            return _CALL_HINT, []
         return "this is a function: is an argument missing?", []
     if type(actual) is Mu and type(expected) is not Mu:
         return "a value of a `mu` type is opened with `unfold`", []

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import string
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
 from typing import Final
 
+from quantale.checker.spelling import FOREIGN_NAMES, closest
 from quantale.syntax import tree
 from quantale.syntax.diagnostics import Code, Diagnostic, Edit, Fix, Label
 
 _EXCERPT_LENGTH: Final = 40
-_SHORTLIST: Final = 200
-_NAME_CHARACTERS: Final = string.ascii_letters + string.digits + "_'"
 
 
 def label(node: tree.Node, message: str = "") -> Label:
@@ -74,6 +71,7 @@ class Report:
             return
         meant = closest(text, known)
         if meant is None:
+            hint = FOREIGN_NAMES.get(text, hint)
             self.error("name", message, node, caption="not in scope", hint=hint)
         else:
             fix = Fix(f"change `{text}` to `{meant}`", (replacing(node, meant),), preferred=True)
@@ -84,27 +82,3 @@ class Report:
         """The node's text in backquotes if it is short, for use in a message."""
         text = self.source[node.start : min(node.end, node.start + _EXCERPT_LENGTH + 1)]
         return f"`{text}`" if 0 < len(text) <= _EXCERPT_LENGTH and text.isprintable() else otherwise
-
-
-def closest(text: str, known: Iterable[str]) -> str | None:
-    """The name that `text` most likely misspells. This runs at every keystroke, on every name."""
-    names = set(known) - {text}
-    if text[0].swapcase() + text[1:] in names:
-        return text[0].swapcase() + text[1:]
-    if not 2 < len(text) <= _EXCERPT_LENGTH:
-        return None
-    shortlist = names.intersection(_one_edit_away(text))
-    if not shortlist:
-        start, end = text[:2], text[-3:]
-        shortlist = {name for name in names if name.startswith(start) or name.endswith(end)}
-    matches = get_close_matches(text, sorted(shortlist)[:_SHORTLIST], n=1, cutoff=0.66)
-    return matches[0] if matches else None
-
-
-def _one_edit_away(text: str) -> list[str]:
-    edits = []
-    for index in range(len(text) + 1):
-        head, tail = text[:index], text[index:]
-        edits += [head + tail[1:], head + tail[1:2] + tail[:1] + tail[2:]]
-        edits += [head + letter + rest for letter in _NAME_CHARACTERS for rest in (tail, tail[1:])]
-    return edits

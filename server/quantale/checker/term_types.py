@@ -190,6 +190,11 @@ def _call(
     expected: Type | None,
 ) -> list[Type]:
     """The type after each argument. The result is fitted first, so that it informs them."""
+    if inference.as_pair(type_, Function) is None:
+        # The arguments come first, since in `x mod 2` the one fault is the unknown name.
+        results = _call(inference, term, head, UNKNOWN, arguments, expected)
+        report_not_a_function(inference, head, type_, 0, arguments)
+        return results
     functions = []
     for index in range(len(arguments)):
         function = inference.as_pair(type_, Function)

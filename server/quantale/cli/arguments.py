@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import re
 from fractions import Fraction
 from typing import Final
 
@@ -13,6 +14,7 @@ from quantale.syntax.lexer import NAME, name_kind
 from quantale.syntax.literals import read_ratio
 
 _LONGEST_BUDGET: Final = 1e9
+_NEGATIVE: Final = re.compile(r"-[0-9(]")
 _PATHS_HELP: Final = "a file, a folder to search for .qtl files, or - for standard input"
 _FILE_HELP: Final = "the file whose names are in scope, or - for standard input"
 _STATUSES: Final = (
@@ -62,6 +64,9 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
 
     # Listed for `--help`: `quantale.__main__` starts the server without coming here.
     command("lsp", "run the language server on standard input and output")
+    if arguments[:1] in (["eval"], ["compare"]):
+        # A leading space keeps an expression such as `-1/2` from being taken for an option.
+        arguments = [f" {each}" if _NEGATIVE.match(each) else each for each in arguments]
     return parser.parse_args(arguments)
 
 
@@ -84,14 +89,16 @@ def _seconds(text: str) -> float:
     except ValueError:
         seconds = math.nan
     if not 0 < seconds < math.inf:
-        raise argparse.ArgumentTypeError(f"`{text}` is not a positive number of seconds")
+        raise argparse.ArgumentTypeError(f"`{text.strip()}` is not a positive number of seconds")
     return min(seconds, _LONGEST_BUDGET)
 
 
 def _ratio(text: str) -> Fraction:
     ratio = read_ratio(text)
     if ratio is None:
-        raise argparse.ArgumentTypeError(f"`{text}` is not a distance such as 2, 0.25 or 1/3")
+        raise argparse.ArgumentTypeError(
+            f"`{text.strip()}` is not a distance such as 2, 0.25 or 1/3"
+        )
     return ratio
 
 

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Final
 
 from quantale.cli.inputs import display_name, find_files, read_input
+from quantale.cli.obstacles import errors_in_the_way
 from quantale.cli.output import OUTPUTS, Output
 from quantale.cli.terminal import CommandError, Status, complain, progress
 from quantale.equivalence.reports import Subject
 from quantale.equivalence.results import Answer, Evaluated
+from quantale.syntax.diagnostics import Diagnostic
 from quantale.syntax.text import Text
 from quantale.workspace.files import CheckedFile, Placed
 from quantale.workspace.queries import QueryError, QueryRunner
@@ -33,7 +36,9 @@ def check(options: argparse.Namespace) -> Status:
             continue
         read_any = True
         output.begin_file(name, file.text)
-        status = max(status, _report_errors(file, name, output))
+        with progress(f"checking {name}"):
+            diagnostics = file.diagnostics()
+        status = max(status, _report(diagnostics, output))
         if not options.no_queries:
             status = max(status, _run_queries(file, name, runner, options.budget, output))
     if read_any:
@@ -47,19 +52,19 @@ def ask(options: argparse.Namespace) -> Status:
     output, runner, name = OUTPUTS[options.format](), QueryRunner(), display_name(options.file)
     file = _open(Workspace(), options.file)
     output.begin_file(name, file.text)
+    is_eval = options.command == "eval"
+    expressions = [options.expression] if is_eval else [options.left, options.right]
     try:
         with progress(f"running `{options.command}`"):
-            if options.command == "eval":
-                subject = Subject(options.expression)
+            if is_eval:
                 outcome = runner.evaluate_text(file, options.expression, options.budget)
             else:
-                subject = Subject(options.left, options.right)
                 claim = (options.at, options.within, options.similar)
                 outcome = runner.compare_text(
                     file, options.left, options.right, options.budget, *claim
                 )
     except QueryError as error:
-        _report_errors(file, name, output)
+        _report(errors_in_the_way(file, expressions), output)
         output.begin_file(_ARGUMENTS, Text(error.source))
         for diagnostic in error.diagnostics:
             output.diagnostic(diagnostic)
@@ -68,11 +73,11 @@ def ask(options: argparse.Namespace) -> Status:
     status = Status.OK
     match outcome.result:
         case Answer(verdict="unknown"):
-            status = _report_errors(file, name, output)
+            status = _report(errors_in_the_way(file, expressions), output)
         case Evaluated(value=None, diverges=False):
-            _report_errors(file, name, output)
+            _report(errors_in_the_way(file, expressions), output)
             status = Status.FAILED
-    output.answer(outcome, subject)
+    output.answer(outcome, Subject(*expressions))
     output.close()
     return status
 
@@ -84,9 +89,7 @@ def _open(workspace: Workspace, path: str) -> CheckedFile:
     return workspace.file(key, complete=False)
 
 
-def _report_errors(file: CheckedFile, name: str, output: Output) -> Status:
-    with progress(f"checking {name}"):
-        diagnostics = file.diagnostics()
+def _report(diagnostics: Sequence[Diagnostic], output: Output) -> Status:
     for diagnostic in diagnostics:
         output.diagnostic(diagnostic)
     return Status.FAILED if diagnostics else Status.OK

@@ -54,14 +54,16 @@ def render(diagnostic: Diagnostic, path: str, text: Text, palette: Palette) -> s
             lines += [framed("", "│", row) for row in _annotations(group, palette)]
     for remark in _remarks(diagnostic):
         first, *rest = remark.split("\n")
-        lines += [framed("", "=", first), *[f"{'':{width}}   {each}" for each in rest]]
+        # An indented note goes on from the one before it.
+        lines.append(framed("", " " if first.startswith(" ") else "=", first))
+        lines += [framed("", " ", each) for each in rest]
     return "\n".join(lines)
 
 
 def _remarks(diagnostic: Diagnostic) -> Iterator[str]:
     if (unshown := len(diagnostic.secondary) - _MOST_LABELS) > 0:
         yield f"and {counted(unshown, 'more place')}"
-    yield from diagnostic.notes
+    yield from filter(None, diagnostic.notes)
     if diagnostic.hint:
         yield f"hint: {diagnostic.hint}"
     for fix in diagnostic.fixes:

@@ -22,6 +22,12 @@ def is_too_large(number: Amount) -> bool:
     return (abs(number.numerator) | number.denominator).bit_length() > MAX_GRADE_BITS
 
 
+def _within_limit(number: Amount) -> Amount:
+    if is_too_large(number):
+        raise GradeError(f"a number in a grade may have at most {MAX_GRADE_BITS:,} bits", "limit")
+    return number
+
+
 class Amounts(SingleAlgebra[Amount]):
     zero = 0
     one = 1
@@ -31,16 +37,14 @@ class Amounts(SingleAlgebra[Amount]):
     def add(self, left: Amount, right: Amount) -> Amount:
         if type(left) is float or type(right) is float:
             return INFINITY
-        return left + right
+        total = left + right
+        # A sum of whole numbers grows by a bit at most, but denominators multiply.
+        return total if type(total) is int else _within_limit(total)
 
     def multiply(self, left: Amount, right: Amount) -> Amount:
         if type(left) is float or type(right) is float:
             return INFINITY if left and right else 0
-        product = left * right
-        if is_too_large(product):
-            message = f"a number in a grade may have at most {MAX_GRADE_BITS:,} bits"
-            raise GradeError(message, "limit")
-        return product
+        return _within_limit(left * right)
 
     def join(self, left: Amount, right: Amount) -> Amount:
         return right if left < right else left

@@ -45,11 +45,8 @@ class SingleAlgebra(Algebra[G]):
         return self.whole(value.numerator)
 
     def level(self, name: str) -> G:
-        raise GradeError(
-            f"`{name}` is not a declared grade variable, and `{self.name}` has no levels; "
-            "levels need `algebra security`",
-            "name",
-        )
+        message = f"`{name}` is not a declared grade variable, and `{self.name}` has no levels"
+        raise GradeError(message, "name")
 
     def interval(self, lower: G, upper: G) -> G:
         raise GradeError(f"`{self.name}` has no ranges; they need `algebra interval`")
@@ -76,6 +73,9 @@ class SingleAlgebra(Algebra[G]):
 
     def split(self, grade: G) -> Sequence[G]:
         return (grade,)
+
+    def sees(self, observer: str, level: str) -> bool:
+        return True
 
     def declassifies(self, old: G, new: G) -> bool:
         return False

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Final
 
 from quantale.syntax.diagnostics import Diagnostic, Edit, Fix, Label
+from quantale.syntax.hints import CASE_HINT, COMMENT_HINT, LET_HINT, hint_for, unfinished_let_hint
 from quantale.syntax.lexer import (
     END,
     KEYWORDS,
@@ -38,7 +40,7 @@ LOOKALIKES: Final = {
 _STRAY_HINTS: Final = {
     **dict.fromkeys("\"“”'`", "Quantale has no strings or characters"),
     ";": "nothing ends a declaration; within one, write `let x = ... in ...`",
-    "#": "comments start with `--`",
+    "#": COMMENT_HINT,
     "^": "there is no power operator; write the product out",
     "¬": "write `not`",
 }
@@ -47,9 +49,9 @@ _OPENERS: Final = {
     **dict.fromkeys(("of", "end"), "case"),
 } | {")": "(", "]": "[", "}": "{", "in": "let"}
 _CLOSER_HINTS: Final = {
-    "end": "a match is written `case x of | A -> ... | B -> ... end`",
-    "of": "a match is written `case x of | A -> ... | B -> ... end`",
-    "in": "a binding is written `let x = ... in ...`",
+    "end": CASE_HINT,
+    "of": CASE_HINT,
+    "in": LET_HINT,
     "then": "a choice is written `if ... then ... else ...`",
     "else": "an `if` always has both branches",
 }
@@ -86,7 +88,7 @@ def not_a_declaration(token: Token) -> Diagnostic:
     if token[0] == STRAY:
         return _stray(token)
     hint = (
-        "comments start with `--`"
+        COMMENT_HINT
         if token[0] in ("/", "{", "%")
         else "a declaration starts with `def`, `data`, `type`, `import`, `algebra`, `effect`,"
         " `assert`, `refute`, `compare` or `eval`"
@@ -101,15 +103,18 @@ def explain(fault: Fault, mended: Sequence[Token]) -> Diagnostic:
     kind, text, start, end = found
     first = repair.inserted[0] if repair.inserted else None
     meant = first[0] if first else None
+    if hint := unfinished_let_hint(fault, mended):
+        return _unexpected(fault, hint)
     if meant == "(" and kind in OPEN_ENDED and stack.accepts("choose"):
         return _needs_parentheses(found, mended)
+    hint = hint_for(fault, mended)
     if first and first[2] == start and repair.skipped == 1 and kind != END:
         if meant == NAME and kind in KEYWORDS:
             message = f"`{text}` is a reserved word, so it cannot be a name"
             return Diagnostic("syntax", message, _label(found), hint=f"call it `{text}'`, say")
         if first[3] == end or kind == "_":
-            return _confused(found, first[0])
-    if kind == STRAY:
+            return replace(_confused(found, first[0]), hint=hint)
+    if kind == STRAY and text != "=>":
         return _stray(found)
     # These two slips read on as an argument and as a list pattern, so parsing stops after them.
     if fault.previous and fault.previous[1] == "with" and stack.accepts("of"):
@@ -125,10 +130,9 @@ def explain(fault: Fault, mended: Sequence[Token]) -> Diagnostic:
         fix = Fix("Insert `|`", (Edit(start, start, "| "),), True)
         message = "every arm starts with `|`, the first one too"
         return Diagnostic("syntax", message, _label(found), fixes=(fix,))
-    hint_text = _hint(fault, mended[0][0])
-    if first and meant in _OPENERS and not hint_text and (kind == END or not repair.skipped):
+    if first and meant in _OPENERS and not hint and (kind == END or not repair.skipped):
         return _unclosed(fault, first)
-    return _unexpected(fault, hint_text)
+    return _unexpected(fault, hint)
 
 
 def _confused(written: Token, meant: str) -> Diagnostic:
@@ -197,40 +201,6 @@ def _needs_parentheses(found: Token, mended: Sequence[Token]) -> Diagnostic:
         hint=f"write `({found[1]} ...)`, since it reaches as far right as it can",
         fixes=(Fix("Add parentheses", edits, True),),
     )
-
-
-def _hint(fault: Fault, keyword: str) -> str | None:
-    kind, accepts = fault.found[0], fault.stack.accepts
-    previous = fault.previous[0] if fault.previous else None
-    if (kind == "," and accepts("]")) or (previous, kind) == ("[", "]"):
-        return "`[ ]` makes a box; a list is written `1 :: 2 :: Nil`"
-    if (previous, kind) == ("/", "/"):
-        return "comments start with `--`"
-    if kind == "[" and accepts("!"):
-        return "a box type is written `!2 Int`, and a list type `List Int`"
-    if (previous, kind) == ("(", ")") and accepts("!"):
-        return "the type of `()` is `Unit`"
-    if kind == "mu" and accepts("!"):
-        return "a `mu` type needs parentheses as an operand"
-    if kind == "!" and accepts("choose"):
-        return "`!` belongs in types: a box is written `[x]`, and negation `not b`"
-    if kind in ("/", "..") and previous == NUMBER and accepts("!"):
-        return "a ratio or an interval needs parentheses after `!`, as in `!(1/3)` or `!(1..2)`"
-    if previous == "!" and accepts("inf"):
-        return "a box states its grade, as in `!2 Int` or `!inf Int`; `!?` infers it"
-    if keyword == "import":
-        return "`import a.b` reads the file `a/b.qtl`; each name starts with a small letter"
-    if kind == "." and (previous == NUMBER or accepts("?")):
-        return "a decimal point has digits on both sides, as in `0.5` or `1.0`"
-    if kind == UPPER_NAME and accepts(NAME) and not accepts(UPPER_NAME):
-        return "only types and constructors start with a capital letter"
-    if kind == "&" and accepts("&&"):
-        return "a lazy pair is written `(a & b)`, with two sides; `&&` is conjunction"
-    if kind == END and accepts("~"):
-        return f"a claim has two sides, as in `{keyword} f 1 ~ 2` or `{keyword} x < y ~ True`"
-    if keyword == "def" and fault.stack.nearest("=") is None and (kind == "," or accepts(":")):
-        return "a definition states all its types, as in `def f (x : Int) (y : Int) : Int = ...`"
-    return None
 
 
 def _stray(token: Token) -> Diagnostic:

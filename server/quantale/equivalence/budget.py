@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from typing import Final
 
 DEFAULT_SECONDS: Final = 10.0
 # A step is about ten microseconds of work, which leaves a slow machine room to finish them all.
 STEPS_PER_SECOND: Final = 40_000
+
+# Another thread sets this to abandon the query that is running.
+interruption: Final = threading.Event()
+
+
+class Interrupted(BaseException):
+    """Not an `Exception`, so that nothing mistakes it for a result and caches it."""
 
 
 class OutOfBudgetError(Exception):
@@ -35,6 +43,8 @@ class Budget:
         while budget is not None:
             budget.steps_left -= steps
             budget = budget.parent
+        if interruption.is_set():
+            raise Interrupted
         if self.steps_left < 0:
             raise OutOfBudgetError(self, "steps")
         if self.seconds_left() < 0:

@@ -23,6 +23,11 @@ class Metric:
         cut_off = program.effect == "probability" and algebra.counts
         return cls(algebra, observer, ONE if cut_off and not algebra.measures_numbers else INFINITY)
 
+    def sees(self, level: str) -> bool:
+        """Whether the observer is at or above a security level."""
+        factor = next(factor for factor in self.algebra.factors() if factor.levels)
+        return bool(factor.weight(factor.level(level), self.observer))
+
     def between_numbers(self, left: int | Fraction, right: int | Fraction) -> Extended:
         if self.algebra.measures_numbers:
             return Fraction(abs(left - right))

@@ -1,0 +1,1 @@
+"""Upper bounds on distances, by symbolic bisimulation and cyclic proof."""

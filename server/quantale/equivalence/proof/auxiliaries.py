@@ -1,0 +1,106 @@
+"""Lemmas that the search sets itself. Each is proved on its own, once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from quantale.equivalence.proof.bounds import Limit
+from quantale.equivalence.proof.derivations import Derivation, derive
+from quantale.equivalence.proof.facts import ContradictionError, Facts
+from quantale.equivalence.proof.goals import Goal, assume, show_goal
+from quantale.equivalence.proof.nodes import SYMBOL, Node, Symbol
+from quantale.equivalence.proof.sampling import Sampler
+
+if TYPE_CHECKING:
+    from quantale.equivalence.proof.search import Search
+
+
+@dataclass(slots=True)
+class _Attempt:
+    """`allowance` is the largest with which it has been tried."""
+
+    worthwhile: bool
+    allowance: int = 0
+    active: bool = False
+    proof: Derivation | None = None
+
+
+class Auxiliaries:
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._setting = search.setting
+        self.sampler = Sampler(search.setting)
+        self._attempts: dict[object, _Attempt] = {}
+
+    def forget_failures(self) -> None:
+        self._attempts = {key: each for key, each in self._attempts.items() if each.proof}
+
+    def first_proved(self, candidates: Iterable[Goal], limit: Limit) -> Derivation | None:
+        for candidate in candidates:
+            if proof := self.prove(candidate, limit):
+                return derive(
+                    proof.bound,
+                    lambda: f"show more generally that {show_goal(candidate)}",
+                    [proof],
+                )
+        return None
+
+    def prove(self, candidate: Goal, limit: Limit) -> Derivation | None:
+        search, lemma = self._search, self._on_its_own(candidate)
+        key = (self._up_to_names(lemma), lemma.type, lemma.symmetric, limit)
+        if key not in self._attempts:
+            self._attempts[key] = _Attempt(self.sampler.seems_true(lemma, limit))
+        attempt = self._attempts[key]
+        if attempt.proof or attempt.active or not attempt.worthwhile:
+            return attempt.proof
+        outer, most = search.round, search.round - 1
+        attempt.active = True
+        try:
+            settled = self._settled(lemma)
+            while attempt.worthwhile and not attempt.proof and attempt.allowance < most:
+                allowance = min(max(attempt.allowance + 2, attempt.allowance * 3 // 2), most)
+                attempt.proof, attempt.worthwhile = search.run_round(settled, limit, allowance)
+                attempt.allowance = allowance
+        except ContradictionError:
+            attempt.worthwhile = False
+        finally:
+            attempt.active, search.round = False, outer
+        search.cut |= attempt.worthwhile and not attempt.proof
+        return attempt.proof
+
+    def _on_its_own(self, goal: Goal) -> Goal:
+        """With only the symbols that it mentions, numbered afresh."""
+        names = self._renaming(goal, keep_names=True)
+        left, right, equations, defined = self._renamed(goal, names)
+        facts = Facts(dict(equations), dict.fromkeys(defined))
+        symbols = {symbol: symbol for symbol in names.values()}
+        self._setting.budget.spend(4 + (left.size + right.size) // 4)
+        return Goal(left, right, goal.type, goal.symmetric, facts, symbols)
+
+    def _up_to_names(self, goal: Goal) -> object:
+        return self._renamed(goal, self._renaming(goal, keep_names=False))
+
+    def _renaming(self, goal: Goal, *, keep_names: bool) -> dict[Node, Node]:
+        make = self._setting.store.make
+        return {
+            old: make(SYMBOL, Symbol(number, old.head.name if keep_names else "", old.head.type))
+            for number, old in enumerate(goal.live_symbols)
+        }
+
+    def _renamed(
+        self, goal: Goal, names: dict[Node, Node]
+    ) -> tuple[Node, Node, tuple[tuple[Node, Node], ...], tuple[Node, ...]]:
+        def put(node: Node) -> Node:
+            return self._setting.store.replace(node, names)
+
+        equations = tuple((put(term), put(value)) for term, value in goal.facts.equations.items())
+        return put(goal.left), put(goal.right), equations, tuple(map(put, goal.facts.defined))
+
+    def _settled(self, goal: Goal) -> Goal:
+        """Replacing parts of the facts may have left them out of solved form."""
+        equations = goal.facts.equations
+        kept = {t: value for t, value in equations.items() if t.kind is not SYMBOL}
+        solved = [(t, value) for t, value in equations.items() if t.kind is SYMBOL]
+        return assume(self._setting, goal._replace(facts=Facts(kept, goal.facts.defined)), solved)

@@ -1,0 +1,143 @@
+"""A goal: two terms to bound the distance of, wherever some facts hold."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Mapping
+from typing import Final, NamedTuple
+
+from quantale.core.types import BOOL, INT, REAL, Box, Data, Function, Type
+from quantale.equivalence.proof.facts import NO_FACTS, Facts, with_equalities
+from quantale.equivalence.proof.nodes import SYMBOL, Node, Symbol, symbols_in, unguarded
+from quantale.equivalence.proof.readback import show
+from quantale.equivalence.proof.setting import Setting
+from quantale.grades.extended import ZERO, Extended
+
+_MAX_FACTS_SHOWN: Final = 4
+
+
+class Frame(NamedTuple):
+    """An earlier goal that later ones may come back to. Only the `inductive` ones rewrite."""
+
+    goal: Goal
+    inductive: bool
+
+
+class Goal(NamedTuple):
+    left: Node
+    right: Node
+    type: Type | None
+    """None if only termination is observed. Then `left` is `()`."""
+    symmetric: bool
+    facts: Facts = NO_FACTS
+    symbols: Mapping[Node, Node] = {}
+    """Each symbol of the path that led here, with what it has been solved to."""
+    frames: tuple[Frame, ...] = ()
+    depth: int = 0
+    """Observations and choices since the start; comparable only within one `epoch`."""
+    epoch: int = 0
+    length: int = 0
+    allowance: int = 0
+    """What the search may still spend on steps that could go on without end."""
+    used: frozenset[tuple[Node, Node]] = frozenset()
+    """The instances of hypotheses that the path has already used."""
+    trail: tuple[Node | int, ...] = ()
+    """The arguments given and the sides taken."""
+    scale: Extended = ZERO
+    """A distance here makes the claim's at least this many times as large."""
+
+    @property
+    def pure(self) -> bool:
+        return self.left.pure and self.right.pure
+
+    @property
+    def terms(self) -> list[Node]:
+        return [self.left, self.right, *self.facts.terms]
+
+    @property
+    def live_symbols(self) -> list[Node]:
+        return symbols_in(*self.terms, *self.facts.equations.values())
+
+    def between(self, left: Node, right: Node, type_: Type | None) -> Goal:
+        return self._replace(left=left, right=right, type=type_)
+
+    def indirectly(self) -> Goal:
+        """Marks a goal that only bounds the last from above, at no known depth."""
+        return self._replace(epoch=self.length, scale=ZERO)
+
+    def framed(self, *, inductive: bool) -> Goal:
+        return self._replace(frames=(*self.frames, Frame(self, inductive)))
+
+
+def termination(setting: Setting, goal: Goal, term: Node) -> Goal:
+    """The goal that `term` returns. For ⊥ it says that the facts are contradictory."""
+    asked = goal.between(setting.store.unit, term, None)._replace(symmetric=False)
+    return asked if goal.type is None else asked.indirectly()
+
+
+def fresh_symbol(setting: Setting, goal: Goal, type_: Type, name: str = "") -> tuple[Goal, Node]:
+    taken = {symbol.head.name for symbol in goal.symbols}
+    stem = name.rstrip("0123456789") if name.strip("_") else _usual_name(type_)
+    names = itertools.chain(
+        [name if name.strip("_") else stem], (f"{stem}{n}" for n in range(1, 1 << 30))
+    )
+    unique = next(each for each in names if each not in taken)
+    symbol = setting.store.make(SYMBOL, Symbol(len(goal.symbols), unique, type_))
+    return goal._replace(symbols={**goal.symbols, symbol: symbol}), symbol
+
+
+def assume(setting: Setting, goal: Goal, equalities: Iterable[tuple[Node, Node]]) -> Goal:
+    """May raise ContradictionError. The sides of the result need not be normal."""
+    facts, solved = with_equalities(setting, goal.facts, equalities)
+    if not solved:
+        return goal._replace(facts=facts)
+    changed = sum(symbol.symbols for symbol in solved)
+
+    def put(node: Node) -> Node:
+        return setting.store.replace(node, solved) if node.symbols & changed else node
+
+    symbols = {symbol: put(value) for symbol, value in goal.symbols.items()}
+    return goal._replace(left=put(goal.left), right=put(goal.right), facts=facts, symbols=symbols)
+
+
+def stripped(setting: Setting, facts: Facts, node: Node) -> Node:
+    """Without the guards that are known to return."""
+    result, guards = unguarded(node)
+    return setting.store.after(result, [guard for guard in guards if facts.in_doubt(guard)])
+
+
+def evaluated(setting: Setting, facts: Facts, node: Node) -> Node:
+    return stripped(setting, facts, setting.reducer(facts.equations).normal(node))
+
+
+def show_claim(goal: Goal) -> str:
+    if goal.type is not None:
+        return f"`{show(goal.left)} {'~' if goal.symmetric else '<~'} {show(goal.right)}`"
+    return f"`{show(goal.right)}` returns" if goal.right.args or goal.right.is_stuck else "never"
+
+
+def show_goal(goal: Goal) -> str:
+    implied = goal.facts._replace(defined={}).in_doubt(goal.left, *goal.facts.equations)
+    inner = {part for term in goal.facts.defined for part in NO_FACTS.in_doubt(*term.args)}
+    facts = [f"`{show(term)}` is `{show(value)}`" for term, value in goal.facts.equations.items()]
+    facts += [
+        f"`{show(term)}` returns"
+        for term in goal.facts.defined
+        if term not in implied and term not in inner
+    ]
+    if len(facts) > _MAX_FACTS_SHOWN:
+        facts[_MAX_FACTS_SHOWN:] = [f"{len(facts) - _MAX_FACTS_SHOWN} more"]
+    claim = show_claim(goal)
+    if claim == "never":
+        return f"it cannot be that {' and '.join(facts)}"
+    return f"{claim}, where {' and '.join(facts)}" if facts else claim
+
+
+def _usual_name(type_: Type) -> str:
+    if isinstance(type_, Box):
+        return _usual_name(type_.content)
+    if isinstance(type_, Function):
+        return "f"
+    if isinstance(type_, Data) and type_ != BOOL:
+        return "xs" if type_.name.text == "List" else type_.name.text[0].lower()
+    return "n" if type_ == INT else "b" if type_ == BOOL else "x" if type_ == REAL else "v"

@@ -1,0 +1,146 @@
+"""The rules for terms that make choices: couple their outcomes, or run a shared call once."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, Final
+
+from quantale.equivalence.proof.bounds import NO_DISTANCE, Bound, Limit
+from quantale.equivalence.proof.branching import Unrolling, next_effect, opened, plugged
+from quantale.equivalence.proof.derivations import Derivation, derive
+from quantale.equivalence.proof.gaps import Part, constant_gap
+from quantale.equivalence.proof.goals import Goal, fresh_symbol
+from quantale.equivalence.proof.nodes import CHOICE, CONSTRUCT, NUMBER, Node, subterms, type_of
+from quantale.equivalence.proof.readback import MAX_READ_BACK, show
+from quantale.grades.extended import INFINITY, ZERO, Extended, show_distance, times
+from quantale.machine.effects import effect_of
+from quantale.machine.outcomes import Outcome
+
+if TYPE_CHECKING:
+    from quantale.equivalence.proof.search import Search
+
+_CHOICES_PER_ROUND: Final = 24
+_MAX_SEARCHED_PAIRS: Final = 400
+_MAX_PAIRS_SHOWN: Final = 6
+
+
+def by_running(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    """Closed terms of a first-order type run on the machine, which also solves their loops."""
+    setting, sides = search.setting, (goal.left, goal.right)
+    if goal.type is None or not setting.kinds.is_first_order(goal.type):
+        return None
+    if any(side.symbols or side.size > MAX_READ_BACK for side in sides):
+        return None
+    left, right = [setting.concrete.outcome_of(side, goal.type) for side in sides]
+    found = _couple(search, goal._replace(scale=ZERO), limit, left, right)
+    if found is None and not left.unexplored and not right.unexplored:
+        return search.doubt(goal, {}, certain=not goal.facts.terms)
+    return found
+
+
+def by_coupling(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    """A mixture is as near to another as the terms that are mixed, under any coupling."""
+    setting = search.setting
+    choices = _CHOICES_PER_ROUND * (1 + search.round) ** 2
+    for into_recursion in (False, True):
+        runs = [
+            Unrolling(setting, goal.facts, choices, into_recursion=into_recursion) for _ in "lr"
+        ]
+        left, right = runs[0].outcome(goal.left), runs[1].outcome(goal.right)
+        if not any(run.made_a_choice for run in runs):
+            return None
+        rests = any(not value.pure for value in (*left.values, *right.values))
+        inner = goal.framed(inductive=False)._replace(scale=ZERO)
+        inner = inner._replace(depth=goal.depth + runs[0].made_a_choice)
+        afforded = search.afford(inner, 1) if rests else inner
+        found = afforded and _couple(search, afforded, limit, left, right)
+        if found and (closed := search.close_frame(goal, limit, found)):
+            return closed
+        if not any(run.stopped_short for run in runs):
+            return None
+    search.cut = True
+    return None
+
+
+def by_sharing(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    """Whatever the left side's first call returns, the same call on the right can return too."""
+    setting = search.setting
+    if goal.left.pure:
+        return None
+    tried = set()
+    for left, right in [
+        (goal.left, goal.right),
+        (opened(setting, goal.facts, goal.left), opened(setting, goal.facts, goal.right)),
+    ]:
+        ready = [t for t in subterms(left) if not t.pure and next_effect(t) is t]
+        call = next((t for t in ready if t.kind is not CHOICE and t in subterms(right)), None)
+        call = call or next_effect(left)
+        if call.kind is CHOICE or call in tried or (own := type_of(call)) is None:
+            continue
+        tried.add(call)
+        if call not in subterms(right) and call.recurs:
+            continue
+        inner, result = fresh_symbol(setting, goal._replace(scale=ZERO), own)
+        after = plugged(setting, right, call, result) or right
+        if setting.program.effect == "nondeterminism":
+            after = setting.store.replace(right, {call: result})
+        inner = inner.between(plugged(setting, left, call, result) or left, after, goal.type)
+        if premise := search.attempt(inner, limit):
+            says = f"let `{result.head.name}` be whatever `{show(call)}` returns"
+            return derive(premise.bound, says, [premise])
+    return None
+
+
+def _couple(
+    search: Search, goal: Goal, limit: Limit, left: Outcome[Node], right: Outcome[Node]
+) -> Derivation | None:
+    setting, far = search.setting, search.setting.metric.far
+    mixes = setting.program.effect == "probability"
+    each = Limit(far, strict=True) if mixes and limit.value else limit
+    proofs: dict[tuple[Node, Node], Derivation | None] = {}
+
+    def cost(one: Node, other: Node) -> Extended:
+        if _is_data(one) and _is_data(other):
+            pair = Part(one, other, goal.type)
+            return min(constant_gap(setting, goal.facts, pair, setting.metric.observer)[0], far)
+        if (one, other) not in proofs:
+            searched = len(proofs) < _MAX_SEARCHED_PAIRS or one is other
+            inner = goal.between(one, other, goal.type)
+            proofs[one, other] = search.attempt(inner, each) if searched else None
+        proof = proofs[one, other]
+        return far if proof is None else min(proof.bound.constant, far)
+
+    lifted = effect_of(setting.program.effect).lift_upper(left, right, cost, far)
+    if lifted.distance == INFINITY or not limit.admits(lifted.distance):
+        return None
+    bound, rest, premises, pairs = NO_DISTANCE, Fraction(lifted.distance), [], []
+    for one, other, mass in lifted.coupling:
+        if one is None or other is None:
+            continue
+        pairs.append((one, other, mass))
+        if (proof := proofs.get((one, other))) is None or proof.bound.constant >= far:
+            continue
+        if mixes:
+            rest -= Fraction(times(mass, proof.bound.constant))
+        bound = bound.plus(proof.bound.scaled(mass)) if mixes else bound.join(proof.bound)
+        if one is not other:
+            premises.append(proof.as_case(f"for `{show(one)}` and `{show(other)}`"))
+    bound = bound.plus(Bound.of(rest)) if mixes else bound.join(Bound.of(rest))
+    return derive(bound, lambda: _describe(pairs, lifted.distance, mixes=mixes), premises)
+
+
+def _is_data(node: Node) -> bool:
+    return not node.symbols and all(part.kind in (CONSTRUCT, NUMBER) for part in subterms(node))
+
+
+def _describe(pairs: list[tuple[Node, Node, Fraction]], distance: Extended, *, mixes: bool) -> str:
+    shown = [
+        f"`{show(one)}` with `{show(other)}`" + (f" ({mass})" if mixes else "")
+        for one, other, mass in pairs[:_MAX_PAIRS_SHOWN]
+    ]
+    if len(pairs) > _MAX_PAIRS_SHOWN:
+        shown.append(f"{len(pairs) - _MAX_PAIRS_SHOWN} more")
+    cost = f", at a cost of {show_distance(distance)}" if distance else ""
+    return (
+        f"pair the outcomes{cost}: {', '.join(shown)}" if shown else "the left side never returns"
+    )

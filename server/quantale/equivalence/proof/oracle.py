@@ -1,0 +1,61 @@
+"""Decides by proof whether a closed term returns, where running it takes too long."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Final
+
+from quantale.core.program import Program
+from quantale.core.reach import reaches_fault
+from quantale.core.terms import Term
+from quantale.equivalence.budget import Budget, OutOfBudgetError
+from quantale.equivalence.metric import Metric
+from quantale.equivalence.proof.bounds import Limit
+from quantale.equivalence.proof.derivations import Derivation
+from quantale.equivalence.proof.facts import NO_FACTS
+from quantale.equivalence.proof.goals import Goal, evaluated
+from quantale.equivalence.proof.presentation import Presentation
+from quantale.equivalence.proof.search import Search
+from quantale.equivalence.proof.setting import Setting
+from quantale.grades.extended import ZERO
+from quantale.machine.fate import Fate, Oracle
+
+_MAX_STEPS: Final = 30_000
+_ALLOWANCES: Final = (2, 4, 6)
+# Whoever asks has already run the term.
+_STEPS_TO_RUN: Final = 100
+
+
+def make_oracle(program: Program, budget: Budget) -> Oracle:
+    def oracle(term: Term) -> Fate | None:
+        share = budget.portion(min(budget.steps_left // 2, _MAX_STEPS))
+        with suppress(OutOfBudgetError):
+            return _fate(program, term, share)
+        return None
+
+    return oracle
+
+
+def _fate(program: Program, term: Term, budget: Budget) -> Fate | None:
+    trusted = not reaches_fault(program, term)
+    setting = Setting(program, Metric.of(program, None), budget, trust_types=trusted)
+    setting.concrete.steps = _STEPS_TO_RUN
+    search, store = Search(setting, ()), setting.store
+    node = evaluated(setting, NO_FACTS, setting.translator.translate(term, {}))
+    claims = {
+        True: Goal(node, store.bottom, None, False),
+        False: Goal(store.unit, node, None, False),
+    }
+    for allowance in _ALLOWANCES:
+        for diverges, goal in claims.items():
+            if proof := search.run_round(goal, Limit(ZERO), allowance)[0]:
+                return Fate(diverges, _argument(proof, diverges=diverges))
+    return None
+
+
+def _argument(proof: Derivation, *, diverges: bool) -> str:
+    shown = Presentation(proof)
+    conclusion = "it never returns" if diverges else "it returns"
+    if relation := shown.relation():
+        return f"{conclusion}: by induction, {relation[0].removeprefix('(1) ')}"
+    return ": ".join((conclusion, *shown.steps()[-1:]))

@@ -1,0 +1,170 @@
+"""Case analysis on the terms that evaluation waits for."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Final
+
+from quantale.core.types import Type
+from quantale.equivalence.proof.arithmetic import is_contradictory
+from quantale.equivalence.proof.bounds import Limit
+from quantale.equivalence.proof.derivations import Derivation, worst_of
+from quantale.equivalence.proof.facts import ContradictionError
+from quantale.equivalence.proof.goals import Goal, assume, fresh_symbol
+from quantale.equivalence.proof.nodes import (
+    CALL,
+    CONSTRUCT,
+    MATCH,
+    SYMBOL,
+    Node,
+    subterms,
+    type_of,
+)
+from quantale.equivalence.proof.observation import after_returning
+from quantale.equivalence.proof.readback import show
+from quantale.equivalence.proof.reduction import Reducer
+from quantale.equivalence.proof.setting import Setting
+from quantale.grades.extended import ZERO
+
+if TYPE_CHECKING:
+    from quantale.equivalence.proof.search import Search
+
+_MAX_CHOICES: Final = 3
+
+
+def free_split(setting: Setting, goal: Goal, roots: Sequence[Node]) -> Node | None:
+    """A term to split on that cannot lead to ever more splits, so it is never a mistake."""
+    reducer = setting.reducer(goal.facts.equations)
+    for term in subterms(*roots):
+        if term.is_stuck:
+            chosen, waiting = None, term
+            for blocker in _chain(reducer, term):
+                if waiting.recurs and waiting.is_risk and not _only_unpacks(setting, blocker):
+                    break
+                transparent = blocker.kind is MATCH or (blocker.kind is CALL and not blocker.recurs)
+                if _is_shallow(setting, blocker) and not (
+                    transparent and blocker in reducer.waits_on
+                ):
+                    chosen = blocker
+                waiting = blocker
+            if chosen is not None:
+                return chosen
+    return None
+
+
+def free_side(setting: Setting, goal: Goal) -> Node | None:
+    """A side that only a split can bring to a constructor."""
+    reducer = setting.reducer(goal.facts.equations)
+    if goal.type is None or setting.kinds.constructors(goal.type) is None:
+        return None
+    for side, other in ((goal.left, goal.right), (goal.right, goal.left)):
+        if side.kind is SYMBOL or (
+            side.is_stuck and not _chain_ends_in_data(setting, reducer, side)
+        ):
+            if side not in reducer.runaways and other.kind is CONSTRUCT:
+                return side
+    return None
+
+
+def paid_splits(setting: Setting, goal: Goal) -> list[Node]:
+    """The terms that most of the goal waits for come first."""
+    reducer, votes = setting.reducer(goal.facts.equations), Counter[Node]()
+    on_sides = set(subterms(goal.left, goal.right))
+    for term in subterms(*goal.terms):
+        if term.is_stuck:
+            chain = [each for each in _chain(reducer, term) if _cases_of(setting, each) is not None]
+            weight = 8 if term in on_sides else 2
+            if chain:
+                votes[chain[-1]] += weight * (2 if term in (goal.left, goal.right) else 1)
+            for inner in chain[:-1]:
+                if inner.recurs:
+                    votes[inner] += 1
+    chosen = [term for term, _ in votes.most_common(_MAX_CHOICES)]
+    if not chosen:
+        others = [goal.left, goal.right, *subterms(goal.left, goal.right)]
+        chosen = [
+            t for t in others if t.kind is not CONSTRUCT and _cases_of(setting, t) is not None
+        ]
+    return [term for term in dict.fromkeys(chosen) if term.pure][:_MAX_CHOICES]
+
+
+def split(search: Search, goal: Goal, limit: Limit, term: Node, *, paid: bool) -> Derivation | None:
+    if risks := goal.facts.in_doubt(term):
+        return after_returning(search, goal, limit, risks)
+    if paid and search.afford(goal, 1) is None:
+        return None
+    setting = search.setting
+    framed = goal.framed(inductive=paid)
+    cases = []
+    for tag, fields in (_cases_of(setting, term) or {}).items():
+        if case := _case(search, framed, term, tag, fields):
+            cases.append(case)
+    premises = []
+    for value, case_goal in cases:
+        afforded = search.afford(case_goal, min(len(cases), 2)) if paid else case_goal
+        if afforded is None or (premise := search.prove(afforded, limit)) is None:
+            return None
+        premises.append(premise.as_case(partial(_where, term, value)))
+    says = "" if len(cases) == 1 else lambda: f"consider the cases of `{show(term)}`"
+    return search.close_frame(
+        goal, limit, worst_of(says if cases else "no case can arise", premises)
+    )
+
+
+def _case(
+    search: Search, goal: Goal, term: Node, tag: str, fields: tuple[Type, ...]
+) -> tuple[Node, Goal] | None:
+    setting, symbols = search.setting, []
+    inhabited = [setting.kinds.is_inhabited(field) for field in fields]
+    if False in inhabited:
+        return None
+    for field in fields:
+        inherits = term.kind is SYMBOL and (field == term.head.type or len(fields) == 1)
+        goal, symbol = fresh_symbol(setting, goal, field, term.head.name if inherits else "")
+        symbols.append(symbol)
+    value = setting.store.make(CONSTRUCT, tag, tuple(symbols))
+    if None in inhabited or any(part.is_stuck for part in subterms(term)):
+        goal = goal._replace(scale=ZERO)
+    try:
+        case = assume(setting, goal, [(term, value)])
+    except ContradictionError:
+        return None
+    changed = case.facts.equations != goal.facts.equations
+    return None if changed and is_contradictory(search, case.facts, term) else (value, case)
+
+
+def _where(term: Node, value: Node) -> str:
+    return f"where `{show(term)}` is `{show(value)}`"
+
+
+def _chain(reducer: Reducer, term: Node) -> list[Node]:
+    """What a term waits for, what that waits for, and so on."""
+    chain: list[Node] = []
+    while (blocker := reducer.waits_on.get(term)) is not None and blocker not in chain:
+        chain.append(term := blocker)
+    return chain
+
+
+def _chain_ends_in_data(setting: Setting, reducer: Reducer, term: Node) -> bool:
+    return any(_cases_of(setting, each) is not None for each in _chain(reducer, term))
+
+
+def _cases_of(setting: Setting, term: Node) -> dict[str, tuple[Type, ...]] | None:
+    own = type_of(term)
+    cases = None if own is None or not term.pure else setting.kinds.constructors(own)
+    return None if cases is None else dict(cases)
+
+
+def _is_shallow(setting: Setting, term: Node) -> bool:
+    own = type_of(term)
+    return (
+        own is not None
+        and _cases_of(setting, term) is not None
+        and not setting.kinds.is_inductive(own)
+    )
+
+
+def _only_unpacks(setting: Setting, term: Node) -> bool:
+    return term.kind is SYMBOL and len(_cases_of(setting, term) or ()) == 1

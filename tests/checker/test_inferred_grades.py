@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from quantale.checker import usages
+from quantale.checker.grading import usages
 from tests.support.generator.settings import generators
 from tests.support.generator.source import Source
 from tests.support.programs import checked_file

@@ -40,6 +40,10 @@ def test_ligatures_from_a_pdf_are_their_letters(run):
     assert run("eval", "a.qtl", "first", a="def ﬁrst : Int = 1").out == "1\n"
 
 
+def test_an_italic_letter_from_a_pdf_suggests_the_upright_one(run):
+    assert "did you mean `x`?" in run("check", "a.qtl", a="def f (x : Int) : Int = 𝑥").out
+
+
 @pytest.mark.parametrize(
     ("data", "cause"), [(CLEAN.encode("cp1252", "replace"), "code page"), (b"PK\3\4\0\0", "binary")]
 )

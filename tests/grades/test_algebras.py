@@ -80,7 +80,7 @@ def test_one_order_has_one_name():
     [
         ("usage", "0.5", "algebra", "fractions need `algebra sensitivity`"),
         ("usage", "1..2", "algebra", "`algebra interval`"),
-        ("usage", "high", "name", "`algebra security`"),
+        ("usage", "high", "name", "has no levels"),
         ("security", "hihg", "name", "neither a level nor"),
         ("interval", "3..1", "algebra", "`3..1` is empty"),
         ("interval", "(1..2)..3", "algebra", "`1..2` is a range"),

@@ -70,7 +70,8 @@ def test_symbolic_answers_hold_at_every_sample(line):
         below, rest = algebra.leq(a, b), algebra.remaining(b, a)
         openings, written = algebra.residual(a, b), algebra.writable(a)
         shown += below and bool(algebra.variables(a))
-        assert algebra.equal(algebra.combine(algebra.split(written)), written)
+        rejoined = algebra.combine(algebra.split(written))
+        assert algebra.leq(rejoined, written) and algebra.leq(written, rejoined)
         for r, s in rng.choices(list(product(algebra.samples(), repeat=2)), k=12):
             at = {"r": r, "s": s}
             x, y = left(r, s), right(r, s)

@@ -103,6 +103,10 @@ def test_a_typeset_character_names_its_replacement(character):
     assert f"write `{LOOKALIKES[character]}`" in error.message
 
 
+def test_a_typeset_character_before_any_declaration_names_its_replacement():
+    assert "write `--`" in parse_declaration("— a comment").diagnostic.message
+
+
 def test_a_faulty_body_keeps_the_signature_and_what_follows_the_fault():
     node = parse_declaration("def f (x : Int) : Int = let y = (x + in g y").tree
     assert node.result.name.text == "Int"

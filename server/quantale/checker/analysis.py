@@ -7,7 +7,7 @@ from functools import cached_property
 
 from quantale.checker.coverage import check_coverage
 from quantale.checker.grade_solver import Constraint, GradeMeta, is_unknown
-from quantale.checker.grading import Grading, Probing
+from quantale.checker.grading.rules import Grading, Probing
 from quantale.checker.inference import Inference
 from quantale.checker.interfaces import read_alias, read_data
 from quantale.checker.limits import TypeTooLargeError

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.demands import Added, Demand, Joined, Multiplied, Probe, Scaled
 from quantale.checker.grade_solver import is_unknown
-from quantale.checker.grading import Grading, Probing, subpatterns
+from quantale.checker.grading.demands import Added, Demand, Joined, Multiplied, Probe, Scaled
+from quantale.checker.grading.patterns import subpatterns
+from quantale.checker.grading.rules import Grading, Probing
 from quantale.checker.inference import Inference
 from quantale.checker.scope import UNKNOWN_NAME
 from quantale.checker.targets import Local

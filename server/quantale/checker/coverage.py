@@ -3,41 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import count
 from typing import Final, TypeAlias, TypeVar
 
+from quantale.checker.explanations.missing_arms import OTHER_NUMBER, Shape, describe_missing
 from quantale.checker.inference import Inference
 from quantale.checker.limits import MAX_COVERAGE_STEPS
-from quantale.checker.report import label
 from quantale.checker.scope import UNKNOWN
 from quantale.checker.unification import resolve
 from quantale.core.operations import constructors_of
 from quantale.core.terms import BOX_TAG, FOLD_TAG, PAIR_TAG
 from quantale.core.types import Data, Mu, Type
 from quantale.syntax import tree
-from quantale.syntax.diagnostics import Diagnostic, Edit, Fix
 
 _MAX_CASES: Final = 20
 _EMPTINESS_DEPTH: Final = 8
-_OTHER_NUMBER: Final = "<other>"
 
 T = TypeVar("T")
 # Columns are linked lists, so that a step costs the same however many of them there are.
 Stack: TypeAlias = "tuple[T, Stack[T]] | None"
 
 
-@dataclass(slots=True, eq=False)
-class _Shape:
-    """A pattern that tests something. Where a `_Shape` may be None, that matches everything."""
-
-    tag: object
-    fields: Sequence[_Shape | None] = ()
-
-
 # How many columns of the row test something, and the columns.
-_Row: TypeAlias = "tuple[int, Stack[_Shape | None]]"
-_Case: TypeAlias = "Stack[_Shape | None]"
+_Row: TypeAlias = "tuple[int, Stack[Shape | None]]"
+_Case: TypeAlias = "Stack[Shape | None]"
 
 
 class _TooComplexError(Exception):
@@ -64,26 +53,28 @@ def check_coverage(inference: Inference) -> None:
             return
         if cases:
             shapes = [case[0] for case in cases if case is not None]
-            inference.report.diagnostics.append(_diagnostic(inference, match, shapes))
+            inference.report.diagnostics.append(
+                describe_missing(inference.report.source, match, shapes)
+            )
 
 
-def _simplify(pattern: tree.Pattern) -> _Shape | None:
+def _simplify(pattern: tree.Pattern) -> Shape | None:
     if isinstance(pattern, tree.ConstructorPattern):
-        return _Shape(pattern.name.text, [_simplify(field) for field in pattern.fields])
+        return Shape(pattern.name.text, [_simplify(field) for field in pattern.fields])
     if isinstance(pattern, tree.NumberPattern):
-        return _Shape(pattern.value)
+        return Shape(pattern.value)
     if isinstance(pattern, tree.AnnotatedPattern):
         return _simplify(pattern.pattern)
     if isinstance(pattern, (tree.BoxPattern, tree.FoldPattern)):
         tag = BOX_TAG if isinstance(pattern, tree.BoxPattern) else FOLD_TAG
         content = _simplify(pattern.content)
-        return content and _Shape(tag, [content])
+        return content and Shape(tag, [content])
     rest = None
     if isinstance(pattern, tree.TuplePattern) and pattern.parts:
         rest = _simplify(pattern.parts[-1])
         for part in reversed(pattern.parts[:-1]):
             first = _simplify(part)
-            rest = (first or rest) and _Shape(PAIR_TAG, [first, rest])
+            rest = (first or rest) and Shape(PAIR_TAG, [first, rest])
     return rest
 
 
@@ -93,7 +84,7 @@ def _push(items: Sequence[T], stack: Stack[T]) -> Stack[T]:
     return stack
 
 
-def _push_row(shapes: Sequence[_Shape | None], tests: int, rest: _Case) -> _Row:
+def _push_row(shapes: Sequence[Shape | None], tests: int, rest: _Case) -> _Row:
     return tests + len(shapes) - shapes.count(None), _push(shapes, rest)
 
 
@@ -128,7 +119,7 @@ class _Search:
         cases = self.missing(untested, later)
         if not cases or (not tested and self._is_empty(type_)):
             return []
-        other = _Shape(_OTHER_NUMBER, [_Shape(next(n for n in count() if n not in tested))])
+        other = Shape(OTHER_NUMBER, [Shape(next(n for n in count() if n not in tested))])
         return [(other if tested else None, case) for case in cases]
 
     def _by_constructor(
@@ -140,7 +131,7 @@ class _Search:
     ) -> list[_Case]:
         cases: list[_Case] = []
         absent = [
-            _Shape(tag, [None] * len(fields))
+            Shape(tag, [None] * len(fields))
             for tag, fields in constructors.items()
             if tag not in tested and not any(map(self._is_empty, fields))
         ]
@@ -160,7 +151,7 @@ class _Search:
                         assert case is not None
                         shape, case = case
                         shapes.append(shape)
-                    cases.append((_Shape(tag, shapes), case))
+                    cases.append((Shape(tag, shapes), case))
         return cases[:_MAX_CASES]
 
     def _spend(self, steps: int) -> None:
@@ -187,76 +178,3 @@ class _Search:
             any(self._is_empty(field, (*within, key)) for field in fields)
             for fields in constructors.values()
         )
-
-
-def _diagnostic(
-    inference: Inference, match: tree.Case | tree.Pattern, shapes: list[_Shape | None]
-) -> Diagnostic:
-    examples = [f"`{_show(shape, examples=True)}`" for shape in shapes[:4]]
-    if not isinstance(match, tree.Case):
-        return Diagnostic(
-            "coverage",
-            f"this pattern does not match {examples[0]}",
-            label(match),
-            hint="a parameter or a `let` must match every value; use `case` to tell them apart",
-        )
-    more = ", ..." if len(shapes) > len(examples) else ""
-    arms = list(dict.fromkeys(_show(shape, examples=False) for shape in shapes))
-    title = "add the missing arm" if len(arms) == 1 else "add the missing arms"
-    return Diagnostic(
-        "coverage",
-        f"this `case` has no arm for {examples[0]}",
-        label(tree.Node(match.start, match.scrutinee.end)),
-        notes=(f"also missing: {', '.join(examples[1:])}{more}",) if examples[1:] else (),
-        fixes=(Fix(title, (_adding_arms(inference.report.source, match, arms),), preferred=True),),
-    )
-
-
-def _adding_arms(source: str, match: tree.Case, patterns: list[str]) -> Edit:
-    """Put the arms before `end`: each on a line of its own, if `end` has one."""
-    end = match.end - len("end")
-    before = source[:end].rstrip(" \t")
-    separator = " "
-    if before.endswith(("\n", "\r")):
-        separator = ("\r\n" if before.endswith("\r\n") else before[-1]) + source[len(before) : end]
-    return Edit(end, end, "".join(f"| {pattern} -> ?{separator}" for pattern in patterns))
-
-
-def _show(whole: _Shape | None, *, examples: bool) -> str:
-    """With `examples`, one number stands for all those that have no arm."""
-    out: list[str] = []
-
-    def write(shape: _Shape | None, context: int) -> None:
-        """`context` is 0 at the top, 1 left of `::` and 2 for a field."""
-        if shape is None or (shape.tag == _OTHER_NUMBER and not examples):
-            out.append("_")
-        elif shape.tag == _OTHER_NUMBER:
-            write(shape.fields[0], context)
-        elif shape.tag == BOX_TAG:
-            out.append("[")
-            write(shape.fields[0], 0)
-            out.append("]")
-        elif shape.tag == PAIR_TAG:
-            out.append("(")
-            while shape is not None and shape.tag == PAIR_TAG:
-                write(shape.fields[0], 0)
-                out.append(", ")
-                shape = shape.fields[1]
-            write(shape, 0)
-            out.append(")")
-        elif shape.tag == "Cons" and len(shape.fields) == 2:
-            out.append("(" * (context > 0))
-            write(shape.fields[0], 1)
-            out.append(" :: ")
-            write(shape.fields[1], 0)
-            out.append(")" * (context > 0))
-        else:
-            parenthesised = context > 1 and bool(shape.fields)
-            out.append("(" * parenthesised + str(shape.tag))
-            for field in shape.fields:
-                out.append(" ")
-                write(field, 2)
-            out.append(")" * parenthesised)
-
-    write(whole, 0)
-    return "".join(out)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.diagnosis import diagnose, fault_among, fault_of
-from quantale.checker.inertness import Inertness
+from quantale.checker.explanations.diagnosis import diagnose, fault_among, fault_of
+from quantale.checker.grading.inertness import Inertness
 from quantale.checker.lowering import Lowering
 from quantale.checker.scope import Scope, Signature
 from quantale.core.program import Definition, Fault

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.context import Ledger, Row, locals_in_scope, rows_at
-from quantale.checker.grade_errors import overdrafts
+from quantale.checker.context import Ledger, Row, rows_at
+from quantale.checker.explanations.overdrafts import overdrafts
 from quantale.checker.grade_solver import is_unknown
 from quantale.checker.scope import Scope
 from quantale.checker.targets import Local
@@ -84,9 +84,6 @@ class Facts:
             node = around[-1]
             term = node if isinstance(node, tree.Term) else term
         return () if term is None else self._rows(term)
-
-    def locals_at(self, node: tree.Node) -> list[Local]:
-        return locals_in_scope(self._inference, node.start, node.end)
 
     def leaks(self) -> list[Leak]:
         if self._analysis.report.malformed or not self._analysis.grading.excesses:

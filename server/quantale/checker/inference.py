@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeVar
 from quantale.checker.annotations import Annotations
 from quantale.checker.builtins import BUILTIN_CONSTRUCTORS, BUILTIN_TYPES, SUM_DATA
 from quantale.checker.constants import Constants
+from quantale.checker.explanations.mismatches import report_mismatch
 from quantale.checker.grade_solver import GradeMeta, GradeSolver
 from quantale.checker.limits import TypeTooLargeError
-from quantale.checker.mismatches import report_mismatch
 from quantale.checker.report import Report
 from quantale.checker.scope import UNKNOWN, Scope, Signature
 from quantale.checker.targets import Local, TopLevel

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from quantale.checker.explanations.mismatches import describe
 from quantale.checker.inference import Inference
-from quantale.checker.mismatches import describe
 from quantale.checker.report import counted
 from quantale.checker.scope import UNKNOWN
 from quantale.checker.targets import Local, LocalKind

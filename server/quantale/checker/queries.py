@@ -8,7 +8,7 @@ from itertools import chain, count
 from typing import NamedTuple
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.diagnosis import fault_of
+from quantale.checker.explanations.diagnosis import fault_of
 from quantale.checker.lowering import Lowering
 from quantale.checker.scope import UNKNOWN, Scope
 from quantale.checker.selections import RejectedError, Selection, claim_between

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Final
 
-from quantale.checker.spelling import FOREIGN_NAMES, closest
+from quantale.checker.explanations.spelling import FOREIGN_NAMES, closest
 from quantale.syntax import tree
 from quantale.syntax.diagnostics import Code, Diagnostic, Edit, Fix, Label
 

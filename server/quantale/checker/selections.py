@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.diagnosis import fault_of, fault_within
+from quantale.checker.explanations.diagnosis import fault_of, fault_within
 from quantale.checker.limits import TypeTooLargeError
 from quantale.checker.lowering import Lowering
 from quantale.checker.scope import Scope

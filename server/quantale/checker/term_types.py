@@ -12,8 +12,12 @@ from typing import Any, Final
 
 from quantale.checker.builtins import BUILTIN_ARITIES, BUILTIN_CONSTRUCTORS
 from quantale.checker.constants import ARITHMETIC
+from quantale.checker.explanations.mismatches import (
+    report_not_a_function,
+    report_not_lazy,
+    report_wrong_form,
+)
 from quantale.checker.inference import Inference
-from quantale.checker.mismatches import report_not_a_function, report_not_lazy, report_wrong_form
 from quantale.checker.pattern_types import Bindings
 from quantale.checker.report import counted
 from quantale.checker.scope import UNKNOWN

@@ -8,9 +8,10 @@ from contextlib import AbstractContextManager
 from typing import Final
 
 from quantale.cli.inputs import display_name, find_files, read_input
+from quantale.cli.json_output import JsonOutput
 from quantale.cli.obstacles import errors_in_the_way
-from quantale.cli.output import OUTPUTS, Output
 from quantale.cli.terminal import CommandError, Status, complain, progress
+from quantale.cli.text_output import GithubOutput, TextOutput
 from quantale.equivalence.reports import Subject
 from quantale.equivalence.results import Answer, Evaluated
 from quantale.syntax.diagnostics import Diagnostic
@@ -20,11 +21,17 @@ from quantale.workspace.queries import QueryError, QueryRunner
 from quantale.workspace.sources import normalise
 from quantale.workspace.workspace import Workspace
 
+Output = TextOutput | JsonOutput
+_OUTPUTS: Final[dict[str, type[Output]]] = {
+    "text": TextOutput,
+    "json": JsonOutput,
+    "github": GithubOutput,
+}
 _ARGUMENTS: Final = "<command line>"
 
 
 def check(options: argparse.Namespace) -> Status:
-    output, workspace, runner = OUTPUTS[options.format](), Workspace(), QueryRunner()
+    output, workspace, runner = _OUTPUTS[options.format](), Workspace(), QueryRunner()
     status, read_any = Status.OK, False
     for path in find_files(options.paths):
         name = display_name(path)
@@ -49,7 +56,7 @@ def check(options: argparse.Namespace) -> Status:
 
 def ask(options: argparse.Namespace) -> Status:
     """Answers `compare` or `eval`. The file's errors are shown only if they may be in the way."""
-    output, runner, name = OUTPUTS[options.format](), QueryRunner(), display_name(options.file)
+    output, runner, name = _OUTPUTS[options.format](), QueryRunner(), display_name(options.file)
     file = _open(Workspace(), options.file)
     output.begin_file(name, file.text)
     is_eval = options.command == "eval"

@@ -18,16 +18,11 @@ from quantale.core.types import (
     Variable,
     With,
 )
-from quantale.grades.protocol import Algebra, Grade
+from quantale.grades.protocol import Algebra
 from quantale.grades.symbolic import with_variables
 
 _MU, _ARROW, _SUM, _PRODUCT, _PREFIX, _ATOM = range(6)
 _INFIX: Final = {Sum: (" + ", _SUM), Tensor: (" * ", _PRODUCT), With: (" & ", _PRODUCT)}
-
-
-def show_grade_atom(grade: Grade, algebra: Algebra[Any]) -> str:
-    """A grade as it is written after `!`: `2`, `high`, `(1/3)`, `(r * s)`."""
-    return with_variables(algebra).show_atom(grade)
 
 
 def show_type(type_: Type, algebra: Algebra[Any], *, atom: bool = False) -> str:

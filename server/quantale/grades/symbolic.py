@@ -142,9 +142,6 @@ class SymbolicAlgebra(Algebra[Any]):
             for factor, a, b in self._by_factor(left, right)
         )
 
-    def equal(self, left: Grade, right: Grade) -> bool:
-        return self.leq(left, right) and self.leq(right, left)
-
     def residual(self, demand: Grade, box: Grade) -> Grade | None:
         if type(demand) is not Open and type(box) is not Open:
             return self.base.residual(demand, box)

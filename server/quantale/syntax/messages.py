@@ -33,6 +33,7 @@ LOOKALIKES: Final = {
     **dict.fromkeys("⇒⟶↦", "->"),
     **dict.fromkeys("’′´", "'"),
     **dict.fromkeys("◻☐", "!"),
+    **dict.fromkeys("◦○", "o"),
     **dict.fromkeys("（⟨", "("),
     **dict.fromkeys("）⟩", ")"),
     **dict.fromkeys("：∶", ":"),
@@ -43,6 +44,7 @@ _STRAY_HINTS: Final = {
     "#": COMMENT_HINT,
     "^": "there is no power operator; write the product out",
     "¬": "write `not`",
+    "∘": "composition is written `compose f g`, and the arrow `-o`",
 }
 _OPENERS: Final = {
     **dict.fromkeys(("then", "else"), "if"),
@@ -207,6 +209,7 @@ def _stray(token: Token) -> Diagnostic:
     text = token[1]
     culprit = text if text.isascii() else next((c for c in text if not continues_name(c)), text[0])
     message = f"{_describe(culprit)} is not part of the language"
+    message += f"; write `{LOOKALIKES[culprit]}`" if culprit in LOOKALIKES else ""
     return Diagnostic("syntax", message, _label(token), hint=_STRAY_HINTS.get(culprit))
 
 

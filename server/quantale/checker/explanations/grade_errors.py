@@ -1,105 +1,32 @@
-"""Words for a pattern that asks for too much, and for types that differ only in grades."""
+"""Words for a pattern that asks for more than it is allowed."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Final, NamedTuple
+from typing import Final
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.demands import Scaling
-from quantale.checker.grade_solver import Constraint
-from quantale.checker.grading import Excess, Grading, is_test, subpatterns
-from quantale.checker.inertness import is_effect
-from quantale.checker.limits import MAX_REPORTED_GRADE_ERRORS
-from quantale.checker.report import counted, label
-from quantale.checker.targets import Local
-from quantale.checker.working import (
-    Flow,
-    Working,
+from quantale.checker.explanations.overdrafts import Overdraft
+from quantale.checker.explanations.working import (
     branches,
-    flow_of,
     formula,
     leaves_of,
 )
-from quantale.checker.written import grade_mark
+from quantale.checker.explanations.written import grade_mark
+from quantale.checker.grading.demands import Scaling
+from quantale.checker.grading.inertness import is_effect
+from quantale.checker.grading.rules import Grading
+from quantale.checker.report import counted, label
+from quantale.checker.targets import Local
 from quantale.grades.extended import INFINITY
 from quantale.grades.protocol import Grade
-from quantale.grades.words import Explanation, Violation
+from quantale.grades.words import Explanation
 from quantale.syntax import tree
 from quantale.syntax.diagnostics import Diagnostic, Label
 
 _MOST_LABELS: Final = 200
 _MOST_LEAVES: Final = 4
 _LONGEST_FORMULA: Final = 200
-
-
-class Overdraft(NamedTuple):
-    """An excess, narrowed to the part of its pattern that is at fault."""
-
-    excess: Excess
-    local: Local | None
-    working: Working
-    flow: Flow
-    explanation: Explanation
-
-
-def overdrafts(analysis: Analysis) -> list[Overdraft]:
-    """One for each fault: a test covers its fields, and one arm the other arms' tests."""
-    grading = analysis.traced
-    kept: list[Excess] = []
-    tested: set[tree.Node] = set()
-    for excess in sorted([_narrowed(each, grading) for each in grading.excesses], key=_outer_first):
-        pattern, match = excess.pattern, grading.matches.get(excess.whole)
-        if (kept and pattern.end <= kept[-1].pattern.end) or match in tested:
-            continue
-        if match is not None and not isinstance(pattern, tree.VariablePattern):
-            tested.add(match)
-        kept.append(excess)
-    return [_overdraft(excess, grading) for excess in kept[:MAX_REPORTED_GRADE_ERRORS]]
-
-
-def _outer_first(excess: Excess) -> tuple[int, int]:
-    return excess.pattern.start, -excess.pattern.end
-
-
-def _narrowed(excess: Excess, grading: Grading) -> Excess:
-    """For a box that a `let` or `case` cannot open enough, the first part that it cannot supply."""
-    algebra = grading.algebra
-    pending = [] if excess.parameter else [excess]
-    while pending:
-        part = pending.pop()
-        pattern, needed = part.pattern, algebra.zero
-        if isinstance(local := grading.inference.references.get(pattern), Local):
-            needed = grading.demands[local].grade if local in grading.demands else needed
-        elif isinstance(pattern, tree.NumberPattern):
-            needed = algebra.slope(INFINITY)
-        elif is_test(pattern):
-            needed = algebra.one
-        elif isinstance(pattern, tree.BoxPattern):
-            part = part._replace(allowed=algebra.multiply(part.allowed, grading.box_grade(pattern)))
-        if algebra.residual(needed, part.allowed) is None:
-            return part._replace(needed=needed)
-        pending += [part._replace(pattern=each) for each in reversed(subpatterns(pattern))]
-    return excess
-
-
-def _overdraft(excess: Excess, grading: Grading) -> Overdraft:
-    pattern, algebra = excess.pattern, grading.algebra
-    target = grading.inference.references.get(pattern)
-    local = target if isinstance(target, Local) else None
-    working = Working(grading.demands.get(local) if local else None, algebra)
-    flow = flow_of(working, excess.allowed, grading) if algebra.levels else Flow("direct")
-    if is_test(pattern) or isinstance(pattern, tree.NumberPattern):
-        flow = Flow("branch")
-    subject = f"`{local.name}`" if local else "this value"
-    skipped = bool(working.absences) or any(
-        grade == algebra.zero
-        for match in {scaling.outer for scaling in working.scalings}
-        for _, grade in leaves_of(match, grading)
-    )
-    boxed = bool(excess.boxes)
-    violation = Violation(subject, excess.needed, excess.allowed, boxed, flow.route, skipped)
-    return Overdraft(excess, local, working, flow, algebra.explain(violation))
 
 
 def describe_overdraft(
@@ -261,36 +188,4 @@ def _hint(
     return (
         "`A -o B`, also written `A -> B`, takes its argument at grade 1; "
         f"for grade {grade}, write `\\[{name}]. ...` at the type `!{grade} A -o B`"
-    )
-
-
-def distinct_violations(analysis: Analysis) -> list[Constraint]:
-    """The first at each place."""
-    firsts = {each.site.node: each for each in reversed(analysis.violations)}
-    return sorted(firsts.values(), key=lambda each: each.site.node.start)[
-        :MAX_REPORTED_GRADE_ERRORS
-    ]
-
-
-def describe_violation(violation: Constraint, analysis: Analysis) -> Diagnostic:
-    inference, algebra = analysis.inference, analysis.inference.algebra
-    needed, offered, (node, actual, expected), exact = violation
-    found, wanted = inference.show(actual), inference.show(expected)
-    subject = inference.report.excerpt(node, "this")
-    if isinstance(node, tree.Pattern):
-        message = f"this pattern matches {wanted}, but the value is of type {found}"
-    else:
-        message = f"expected {wanted}, but {subject} is of type {found}"
-    have, want = algebra.show_atom(offered), algebra.show_atom(needed)
-    if exact:
-        why = "inside the arguments of a `data` type, and inside `mu`, grades must be equal"
-    elif algebra.variables(needed) or algebra.variables(offered):
-        why = f"a `!{have}` box is not known to stand for a `!{want}` box at every grade"
-    elif algebra.declassifies(offered, needed):
-        why = f"to take a `!{have}` box for a `!{want}` box would let its content flow to {want}"
-    else:
-        why = f"a box with {algebra.describe(offered)} cannot give {algebra.describe(needed)}"
-    caption = "" if isinstance(node, tree.Pattern) else f"this is of type {found}"
-    return Diagnostic(
-        "grade", message, label(node, caption), notes=(f"only the grades differ: {why}",)
     )

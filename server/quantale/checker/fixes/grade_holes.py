@@ -8,10 +8,10 @@ from typing import Final, TypeAlias
 
 from quantale.checker.analysis import Analysis
 from quantale.checker.annotations import Annotations
+from quantale.checker.explanations.written import written_types
 from quantale.checker.grade_solver import is_unknown
 from quantale.checker.report import Report
 from quantale.checker.scope import UNKNOWN_NAME, Signature
-from quantale.checker.written import written_types
 from quantale.grades.protocol import Grade, GradeError
 from quantale.grades.recurrence import least_grades
 from quantale.syntax import tree

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.grade_errors import Overdraft
-from quantale.checker.grade_holes import boxes_with_holes, solve_boxes
+from quantale.checker.explanations.overdrafts import Overdraft
+from quantale.checker.explanations.written import grade_mark
+from quantale.checker.fixes.grade_holes import boxes_with_holes, solve_boxes
+from quantale.checker.fixes.verification import after
 from quantale.checker.grade_solver import Constraint, is_unknown
 from quantale.checker.report import replacing, surrounding
 from quantale.checker.targets import Local, TopLevel
 from quantale.checker.term_types import spine
-from quantale.checker.verification import after
-from quantale.checker.written import grade_mark
 from quantale.grades.protocol import Grade
 from quantale.syntax import tree
 from quantale.syntax.diagnostics import Edit, Fix

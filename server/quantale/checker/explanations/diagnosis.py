@@ -8,17 +8,14 @@ from dataclasses import replace
 from typing import Final
 
 from quantale.checker.analysis import Analysis
-from quantale.checker.grade_errors import (
-    describe_overdraft,
-    describe_violation,
-    distinct_violations,
-    overdrafts,
-)
-from quantale.checker.grade_fixes import GradeFixes
-from quantale.checker.holes import grade_holes, term_holes
+from quantale.checker.explanations.grade_errors import describe_overdraft
+from quantale.checker.explanations.holes import grade_holes, term_holes
+from quantale.checker.explanations.overdrafts import overdrafts
+from quantale.checker.explanations.violations import describe_violation, distinct_violations
+from quantale.checker.explanations.written import written_types
+from quantale.checker.fixes.grade_fixes import GradeFixes
+from quantale.checker.fixes.verification import with_verified
 from quantale.checker.report import label
-from quantale.checker.verification import with_verified
-from quantale.checker.written import written_types
 from quantale.core.program import Fault
 from quantale.grades.protocol import GradeError
 from quantale.syntax import tree

@@ -6,8 +6,8 @@ from typing import Final
 
 from quantale.checker.analysis import Analysis
 from quantale.checker.context import context_table, rows_at
-from quantale.checker.grade_holes import boxes_with_holes, solve_boxes
-from quantale.checker.mismatches import describe
+from quantale.checker.explanations.mismatches import describe
+from quantale.checker.fixes.grade_holes import boxes_with_holes, solve_boxes
 from quantale.checker.report import label, replacing
 from quantale.checker.unification import Kind, Meta, resolve
 from quantale.grades.protocol import Grade, GradeError

@@ -1,22 +1,21 @@
-"""The three forms of a report: text for people, JSON for programs, annotations for GitHub."""
+"""A report for people: in a terminal, or as annotations on GitHub."""
 
 from __future__ import annotations
 
-import json
 import sys
 from collections import Counter
 from typing import Final
 
 from quantale.cli.excerpts import render
+from quantale.cli.json_output import span_of
 from quantale.cli.terminal import Palette, Tone, counted
 from quantale.equivalence.reports import Subject, details, plain_text
-from quantale.equivalence.results import Answer, Json
-from quantale.syntax.diagnostics import Diagnostic, Label
+from quantale.equivalence.results import Answer
+from quantale.syntax.diagnostics import Diagnostic
 from quantale.syntax.lexer import tokenize
 from quantale.syntax.text import Text
 from quantale.workspace.queries import QueryResult
 
-_JSON_VERSION: Final = 1
 _LONGEST_QUOTED_QUERY: Final = 100
 _GITHUB_MESSAGE: Final = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
 _GITHUB_PROPERTY: Final = _GITHUB_MESSAGE | str.maketrans({":": "%3A", ",": "%2C"})
@@ -84,7 +83,7 @@ class GithubOutput(TextOutput):
     """Diagnostics are workflow commands, which GitHub shows beside the lines that they name."""
 
     def _show_diagnostic(self, diagnostic: Diagnostic) -> None:
-        span = _span(diagnostic.primary, self._text)
+        span = span_of(diagnostic.primary, self._text)
         properties = {"file": self._path, "line": span["line"], "endLine": span["endLine"]}
         # GitHub takes columns only within one line.
         if span["line"] == span["endLine"]:
@@ -96,83 +95,6 @@ class GithubOutput(TextOutput):
         hints = [f"hint: {diagnostic.hint}"] if diagnostic.hint else []
         message = "\n".join([diagnostic.message, *diagnostic.notes, *hints])
         print(f"::{diagnostic.severity} {listed}::{message.translate(_GITHUB_MESSAGE)}", flush=True)
-
-
-class JsonOutput:
-    """Prints one object, when it is closed."""
-
-    def __init__(self) -> None:
-        self._files: list[Json] = []
-        self._text = Text("")
-
-    def begin_file(self, path: str, text: Text) -> None:
-        self._files.append({"path": path, "diagnostics": [], "queries": []})
-        self._text = text
-
-    def diagnostic(self, diagnostic: Diagnostic) -> None:
-        text, file = self._text, self._files[-1]
-        related = [
-            {"message": label.message, "path": file["path"], **_span(label, text)}
-            for label in diagnostic.secondary
-        ]
-        fixes = [
-            {
-                "title": fix.title,
-                "preferred": fix.preferred,
-                "edits": [
-                    {**_span(Label(e.start, e.end), text), "text": e.text} for e in fix.edits
-                ],
-            }
-            for fix in diagnostic.fixes
-        ]
-        optional = {
-            "related": related,
-            "notes": list(diagnostic.notes),
-            "hint": diagnostic.hint,
-            "fixes": fixes,
-            "fill": diagnostic.fill,
-        }
-        file["diagnostics"].append(
-            {
-                "code": diagnostic.code,
-                "severity": diagnostic.severity,
-                "message": diagnostic.message,
-                **_span(diagnostic.primary, text),
-                **{key: value for key, value in optional.items() if value},
-            }
-        )
-
-    def query(self, outcome: QueryResult) -> None:
-        self._files[-1]["queries"].append(outcome.json)
-
-    def answer(self, outcome: QueryResult, subject: Subject) -> None:
-        self.query(outcome)
-
-    def summarise(self) -> None:
-        """A program can count for itself."""
-
-    def close(self) -> None:
-        for file in self._files:
-            file["diagnostics"].sort(key=lambda each: (each["line"], each["column"]))
-        print(json.dumps({"version": _JSON_VERSION, "files": self._files}))
-
-
-Output = TextOutput | JsonOutput
-OUTPUTS: Final[dict[str, type[Output]]] = {
-    "text": TextOutput,
-    "json": JsonOutput,
-    "github": GithubOutput,
-}
-
-
-def _span(label: Label, text: Text) -> dict[str, int]:
-    (line, column), (end_line, end_column) = text.position(label.start), text.position(label.end)
-    return {
-        "line": line + 1,
-        "column": column + 1,
-        "endLine": end_line + 1,
-        "endColumn": end_column + 1,
-    }
 
 
 def _one_line(source: str) -> str:

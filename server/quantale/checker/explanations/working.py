@@ -4,9 +4,19 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from quantale.checker.demands import Absent, Added, Demand, Joined, Multiplied, Scaled, Scaling, Use
-from quantale.checker.grading import Grading, is_test, subpatterns
-from quantale.checker.inertness import is_effect
+from quantale.checker.grading.demands import (
+    Absent,
+    Added,
+    Demand,
+    Joined,
+    Multiplied,
+    Scaled,
+    Scaling,
+    Use,
+)
+from quantale.checker.grading.inertness import is_effect
+from quantale.checker.grading.patterns import is_test, subpatterns
+from quantale.checker.grading.rules import Grading
 from quantale.checker.targets import Local
 from quantale.grades.protocol import Grade
 from quantale.grades.symbolic import SymbolicAlgebra

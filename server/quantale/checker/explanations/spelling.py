@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import string
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Final
@@ -39,7 +40,8 @@ FOREIGN_NAMES: Final = {
 def closest(text: str, known: Iterable[str]) -> str | None:
     """The name that `text` most likely misspells. This runs at every keystroke, on every name."""
     names = set(known) - {text}
-    for meant in (text[0].swapcase() + text[1:], _SYNONYMS.get(text)):
+    upright = unicodedata.normalize("NFKC", text)  # From the italics of typeset mathematics.
+    for meant in (text[0].swapcase() + text[1:], _SYNONYMS.get(text), upright):
         if meant in names:
             return meant
     if text in FOREIGN_NAMES or not 2 < len(text) <= _LONGEST_NAME:

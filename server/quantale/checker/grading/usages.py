@@ -6,7 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Final, TypeAlias
 
-from quantale.checker.demands import Absent, Added, Demand, Joined, Multiplied, Scaled, Scaling
+from quantale.checker.grading.demands import (
+    Absent,
+    Added,
+    Demand,
+    Joined,
+    Multiplied,
+    Scaled,
+    Scaling,
+)
 from quantale.checker.targets import Local
 from quantale.grades.protocol import Grade
 from quantale.grades.symbolic import SymbolicAlgebra

@@ -6,26 +6,23 @@ This runs on a term whose types are all known. It also runs after errors, for th
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from functools import reduce
 from typing import Any, Final, NamedTuple
 
-from quantale.checker.demands import Demand, Probe, Scaling, ScalingKind, Use
 from quantale.checker.grade_solver import is_unknown
-from quantale.checker.inertness import Inertness
+from quantale.checker.grading.demands import Demand, Probe, Scaling, ScalingKind, Use
+from quantale.checker.grading.inertness import Inertness
+from quantale.checker.grading.patterns import is_test, subpatterns
+from quantale.checker.grading.slopes import slope_of
+from quantale.checker.grading.usages import Usage, Usages
 from quantale.checker.inference import Inference
 from quantale.checker.scope import UNKNOWN_NAME
 from quantale.checker.targets import Local
 from quantale.checker.unification import resolve
-from quantale.checker.usages import Usage, Usages
-from quantale.core.types import BOOL, REAL, Box, Data
-from quantale.grades.extended import INFINITY, ONE, ZERO, Extended
+from quantale.core.types import Box
+from quantale.grades.extended import INFINITY, ONE
 from quantale.grades.protocol import Grade
 from quantale.syntax import tree
-
-_COMPARISONS: Final = frozenset({"==", "!=", "<", "<=", ">", ">="})
-# Equal to `ONE`, but another object, so that a trace has a step at which to explain it.
-_ROUNDED: Final = Fraction(1)
 
 
 class Excess(NamedTuple):
@@ -261,32 +258,12 @@ class Grading:
             condition = self._scaled("match", term, term.left, self.algebra.one)
             arms = self.usages.join([(term.right, self.usage(term.right)), (term.left, {})])
             return self.usages.add(condition, arms)
-        slope = self._slope(term) if self.algebra.measures_numbers else ONE
+        slope = slope_of(term, self.inference) if self.algebra.measures_numbers else ONE
         if slope is ONE:
             return self.usages.add(self.usage(term.left), self.usage(term.right))
         grade = self.algebra.slope(slope)
         left = self._scaled("operand", term, term.left, grade)
         return self.usages.add(left, self._scaled("operand", term, term.right, grade))
-
-    def _slope(self, term: tree.Operation) -> Extended:
-        """The operator's Lipschitz constant in each operand that is not itself a constant."""
-        operator, inference = term.operator, self.inference
-        if operator in _COMPARISONS:
-            operands = resolve(inference.types[term.left])
-            return ONE if type(operands) is Data and operands.name == BOOL.name else INFINITY
-        if operator not in ("*", "/"):
-            return INFINITY if operator == "%" else ONE
-        real = resolve(inference.types[term]) == REAL
-        constant = inference.constants.value(term.right, real)
-        if constant is None and operator == "*":
-            constant = inference.constants.value(term.left, real)
-        if constant is None:
-            return INFINITY
-        if operator == "*":
-            return abs(Fraction(constant))
-        if not real:
-            return _ROUNDED
-        return 1 / abs(Fraction(constant)) if constant else ZERO
 
     def _let(self, term: tree.Let) -> Usage:
         pattern = term.pattern
@@ -324,23 +301,6 @@ class Grading:
         demand = self.demand(pattern, usage, pattern)
         self._excuse(first, holes)
         return demand, usage
-
-
-def is_test(pattern: tree.Pattern) -> bool:
-    """Whether it is a constructor, which branches on the value and so uses it."""
-    if isinstance(pattern, tree.TuplePattern):
-        return not pattern.parts
-    return isinstance(pattern, tree.ConstructorPattern)
-
-
-def subpatterns(pattern: tree.Pattern) -> Sequence[tree.Pattern]:
-    if isinstance(pattern, tree.ConstructorPattern):
-        return pattern.fields
-    if isinstance(pattern, tree.TuplePattern):
-        return pattern.parts
-    if isinstance(pattern, (tree.BoxPattern, tree.FoldPattern)):
-        return (pattern.content,)
-    return (pattern.pattern,) if isinstance(pattern, tree.AnnotatedPattern) else ()
 
 
 _RULES: Final[Mapping[type, Callable[[Grading, Any], Usage]]] = {

@@ -1,0 +1,1 @@
+"""From what the checker found to what a person reads."""

@@ -1,0 +1,89 @@
+"""Narrows each excess that grading found to the one variable or test that is at fault."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from quantale.checker.analysis import Analysis
+from quantale.checker.explanations.working import (
+    Flow,
+    Working,
+    flow_of,
+    leaves_of,
+)
+from quantale.checker.grading.patterns import is_test, subpatterns
+from quantale.checker.grading.rules import Excess, Grading
+from quantale.checker.limits import MAX_REPORTED_GRADE_ERRORS
+from quantale.checker.targets import Local
+from quantale.grades.extended import INFINITY
+from quantale.grades.words import Explanation, Violation
+from quantale.syntax import tree
+
+
+class Overdraft(NamedTuple):
+    """An excess, narrowed to the part of its pattern that is at fault."""
+
+    excess: Excess
+    local: Local | None
+    working: Working
+    flow: Flow
+    explanation: Explanation
+
+
+def overdrafts(analysis: Analysis) -> list[Overdraft]:
+    """One for each fault: a test covers its fields, and one arm the other arms' tests."""
+    grading = analysis.traced
+    kept: list[Excess] = []
+    tested: set[tree.Node] = set()
+    for excess in sorted([_narrowed(each, grading) for each in grading.excesses], key=_outer_first):
+        pattern, match = excess.pattern, grading.matches.get(excess.whole)
+        if (kept and pattern.end <= kept[-1].pattern.end) or match in tested:
+            continue
+        if match is not None and not isinstance(pattern, tree.VariablePattern):
+            tested.add(match)
+        kept.append(excess)
+    return [_overdraft(excess, grading) for excess in kept[:MAX_REPORTED_GRADE_ERRORS]]
+
+
+def _outer_first(excess: Excess) -> tuple[int, int]:
+    return excess.pattern.start, -excess.pattern.end
+
+
+def _narrowed(excess: Excess, grading: Grading) -> Excess:
+    """For a box that a `let` or `case` cannot open enough, the first part that it cannot supply."""
+    algebra = grading.algebra
+    pending = [] if excess.parameter else [excess]
+    while pending:
+        part = pending.pop()
+        pattern, needed = part.pattern, algebra.zero
+        if isinstance(local := grading.inference.references.get(pattern), Local):
+            needed = grading.demands[local].grade if local in grading.demands else needed
+        elif isinstance(pattern, tree.NumberPattern):
+            needed = algebra.slope(INFINITY)
+        elif is_test(pattern):
+            needed = algebra.one
+        elif isinstance(pattern, tree.BoxPattern):
+            part = part._replace(allowed=algebra.multiply(part.allowed, grading.box_grade(pattern)))
+        if algebra.residual(needed, part.allowed) is None:
+            return part._replace(needed=needed)
+        pending += [part._replace(pattern=each) for each in reversed(subpatterns(pattern))]
+    return excess
+
+
+def _overdraft(excess: Excess, grading: Grading) -> Overdraft:
+    pattern, algebra = excess.pattern, grading.algebra
+    target = grading.inference.references.get(pattern)
+    local = target if isinstance(target, Local) else None
+    working = Working(grading.demands.get(local) if local else None, algebra)
+    flow = flow_of(working, excess.allowed, grading) if algebra.levels else Flow("direct")
+    if is_test(pattern) or isinstance(pattern, tree.NumberPattern):
+        flow = Flow("branch")
+    subject = f"`{local.name}`" if local else "this value"
+    skipped = bool(working.absences) or any(
+        grade == algebra.zero
+        for match in {scaling.outer for scaling in working.scalings}
+        for _, grade in leaves_of(match, grading)
+    )
+    boxed = bool(excess.boxes)
+    violation = Violation(subject, excess.needed, excess.allowed, boxed, flow.route, skipped)
+    return Overdraft(excess, local, working, flow, algebra.explain(violation))

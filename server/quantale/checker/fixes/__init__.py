@@ -1,0 +1,1 @@
+"""Edits that mend an error, and the grades that they write."""

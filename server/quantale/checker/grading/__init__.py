@@ -1,0 +1,1 @@
+"""The usage of terms and the demand of patterns, once their types are known."""

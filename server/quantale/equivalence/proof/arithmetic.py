@@ -49,9 +49,9 @@ def is_contradictory(search: Search, facts: Facts, latest: Node) -> bool:
     linear_alone = is_comparison(latest) and all(
         part is latest or part.kind is LINEAR or not part.args for part in subterms(latest)
     )
-    if latest in facts.equations and linear_alone and latest.head not in ("==", "!="):
-        if not any(term.symbols & latest.symbols for term in others):
-            return False
+    independent = not any(term.symbols & latest.symbols for term in others)
+    if latest in facts.equations and linear_alone and independent:
+        return False
     return needs_solver(facts) and search.setting.solver.refutes(facts).holds
 
 
@@ -67,7 +67,8 @@ def calculate(search: Search, goal: Goal, limit: Limit, parts: Sequence[Part]) -
     if exact := [part for part in parts if part not in sloped]:
         finding = solver.all_equal(facts, exact)
         if not finding.holds:
-            return search.doubt(goal, finding.model)
+            search.doubt(goal, finding.model)
+            return None
     if not sloped:
         return evident(lambda: f"{show_claim(goal)} holds by arithmetic")
     distance, model = solver.supremum(facts, sloped)
@@ -77,7 +78,8 @@ def calculate(search: Search, goal: Goal, limit: Limit, parts: Sequence[Part]) -
         finding = solver.at_most(facts, sloped, limit.value)
         distance, model = (limit.value, None) if finding.holds else (None, finding.model)
     if distance is None or not limit.admits(distance):
-        return search.doubt(goal, model)
+        search.doubt(goal, model)
+        return None
     shown = show_distance(distance)
     return derive(
         Bound.of(distance), lambda: f"{show_claim(goal)} holds within {shown} by arithmetic"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 from quantale.equivalence.proof.bounds import Limit
@@ -37,17 +38,16 @@ class Auxiliaries:
     def forget_failures(self) -> None:
         self._attempts = {key: each for key, each in self._attempts.items() if each.proof}
 
-    def first_proved(self, candidates: Iterable[Goal], limit: Limit) -> Derivation | None:
-        for candidate in candidates:
-            if proof := self.prove(candidate, limit):
-                return derive(
-                    proof.bound,
-                    lambda: f"show more generally that {show_goal(candidate)}",
-                    [proof],
-                )
+    def first_proved(self, goal: Goal, stronger: Iterable[Goal], limit: Limit) -> Derivation | None:
+        search = self._search
+        if search.afford(goal, 1) is None:
+            return None
+        for candidate in stronger:
+            if proof := self._prove(candidate, limit, min(goal.allowance + 1, search.round - 1)):
+                return derive(proof.bound, partial(_announce, candidate), [proof])
         return None
 
-    def prove(self, candidate: Goal, limit: Limit) -> Derivation | None:
+    def _prove(self, candidate: Goal, limit: Limit, most: int) -> Derivation | None:
         search, lemma = self._search, self._on_its_own(candidate)
         key = (self._up_to_names(lemma), lemma.type, lemma.symmetric, limit)
         if key not in self._attempts:
@@ -55,12 +55,12 @@ class Auxiliaries:
         attempt = self._attempts[key]
         if attempt.proof or attempt.active or not attempt.worthwhile:
             return attempt.proof
-        outer, most = search.round, search.round - 1
+        outer = search.round
         attempt.active = True
         try:
             settled = self._settled(lemma)
             while attempt.worthwhile and not attempt.proof and attempt.allowance < most:
-                allowance = min(max(attempt.allowance + 2, attempt.allowance * 3 // 2), most)
+                allowance = min(max(attempt.allowance + 1, attempt.allowance * 3 // 2), most)
                 attempt.proof, attempt.worthwhile = search.run_round(settled, limit, allowance)
                 attempt.allowance = allowance
         except ContradictionError:
@@ -104,3 +104,7 @@ class Auxiliaries:
         kept = {t: value for t, value in equations.items() if t.kind is not SYMBOL}
         solved = [(t, value) for t, value in equations.items() if t.kind is SYMBOL]
         return assume(self._setting, goal._replace(facts=Facts(kept, goal.facts.defined)), solved)
+
+
+def _announce(lemma: Goal) -> str:
+    return f"show more generally that {show_goal(lemma)}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Final, NamedTuple
 
-from quantale.core.types import BOOL, Numeric
+from quantale.core.types import Numeric
 from quantale.equivalence.proof import linear
 from quantale.equivalence.proof.nodes import (
     BOTTOM,
@@ -52,6 +52,14 @@ def is_comparison(node: Node) -> bool:
     return node.kind is PRIMITIVE and node.head in COMPARISONS
 
 
+def already_run(reducer: Reducer, call: Node) -> tuple[Node, ...]:
+    """What a folded call computes before the match at which it waits."""
+    if call not in reducer.bodies:
+        return ()
+    waiting, guards = unguarded(reducer.bodies[call])
+    return *waiting.args, *guards
+
+
 def needed_by(reducer: Reducer, *roots: Node) -> dict[Node, None]:
     """What must return for normal terms to, looking inside folded calls too."""
     found: dict[Node, None] = {}
@@ -59,7 +67,7 @@ def needed_by(reducer: Reducer, *roots: Node) -> dict[Node, None]:
     while pending:
         fresh = [part for part in subterms(*pending) if part.is_risk and part not in found]
         found |= dict.fromkeys(fresh)
-        pending = [reducer.bodies[part] for part in fresh if part in reducer.bodies]
+        pending = [term for part in fresh for term in already_run(reducer, part)]
     return {risk: None for risk in found if risk.pure}
 
 
@@ -113,7 +121,7 @@ class _Solving:
             self._setting.budget.spend()
             simpler = reducer.normal(term, look_up=False), reducer.normal(value)
             if simpler == (term, value):
-                self._inside += [*term.args, value, reducer.bodies.get(term, value)]
+                self._inside += [*term.args, value, *already_run(reducer, term)]
             else:
                 del self._equations[term]
                 self._defined += simpler
@@ -137,14 +145,17 @@ class _Solving:
     def _orient(self, term: Node, value: Node) -> None:
         if _holds(value, term):
             raise ContradictionError
-        if is_comparison(term) and value is self._store.truth(term.head == "=="):
-            if term.head in ("==", "!=") and type_of(term.args[0]) not in (None, BOOL):
-                return self._equate_numbers(*term.args)
-        if not _occurs(term, value):
+        tests_equality = is_comparison(term) and term.head in ("==", "!=")
+        if (
+            tests_equality
+            and value is self._store.truth(term.head == "==")
+            and isinstance(type_of(term.args[0]), Numeric)
+        ):
+            self._equate_numbers(*term.args)
+        elif not _occurs(term, value):
             self._record(term, value)
         elif value.is_stuck:
             self._record(value, term)
-        return None
 
     def _equate_numbers(self, one: Node, other: Node) -> None:
         store = self._store

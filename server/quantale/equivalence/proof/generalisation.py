@@ -15,11 +15,12 @@ from quantale.core.types import INT, REAL, Numeric, Type
 from quantale.equivalence.proof import linear
 from quantale.equivalence.proof.facts import NO_FACTS, Facts, is_comparison
 from quantale.equivalence.proof.goals import Goal, fresh_symbol, termination
+from quantale.equivalence.proof.invariants import for_more_arguments
 from quantale.equivalence.proof.nodes import (
     AFTER,
     CONSTRUCT,
-    NUMBER,
     PRIMITIVE,
+    SYMBOL,
     Node,
     argument_types,
     subterms,
@@ -40,12 +41,12 @@ def stronger_goals(setting: Setting, goal: Goal) -> Iterator[Goal]:
         return
     if not any(term.recurs for term in subterms(*goal.terms)):
         return
+    yield from for_more_arguments(setting, goal)
     shared = _shared_parts(setting, goal)
     for chosen in ([shared] if len(shared) > 1 else []) + [[part] for part in shared]:
         yield from _with_fewer_facts(_abstracted(setting, goal, chosen), keep_all=True)
     yield from _with_fewer_facts(goal, keep_all=False)
     yield from rays(setting, goal)
-    yield from _for_any_number(setting, goal)
     yield from _divergences(setting, goal)
 
 
@@ -69,9 +70,8 @@ def _extended(setting: Setting, old: Node, new: Node, count: Node) -> Node | Non
     """A term that is `new` where `count` is 0; None if the two have different forms."""
     store = setting.store
     setting.budget.spend()
-    if old is new or (not old.args and old.kind is not NUMBER and old.kind is not CONSTRUCT):
-        if old is new or not isinstance(type_of(new), Numeric):
-            return new
+    if old is new or (old.kind is SYMBOL and not isinstance(old.head.type, Numeric)):
+        return new
     if isinstance(type_ := type_of(new), Numeric) and type_of(old) == type_ and new.pure:
         step = Fraction(linear.summands(new)[0] - linear.summands(old)[0])
         if step:
@@ -83,34 +83,6 @@ def _extended(setting: Setting, old: Node, new: Node, count: Node) -> Node | Non
         return None
     args = [_extended(setting, *pair, count) for pair in zip(old.args, new.args, strict=True)]
     return None if None in args else store.make(new.kind, new.head, tuple(filter(None, args)))
-
-
-def _for_any_number(setting: Setting, goal: Goal) -> Iterator[Goal]:
-    """A computation that is too long to run may be understood for all its arguments."""
-    runaways = setting.reducer(goal.facts.equations).runaways
-    calls = [term for term in subterms(*goal.terms) if term in runaways]
-    numbers = [node for node in subterms(*calls) if node.kind is NUMBER]
-    largest = sorted(numbers, key=lambda node: -abs(node.head))
-    store = setting.store
-    for chosen in [[number] for number in largest[:2]] + ([largest] if len(largest) > 1 else []):
-        general, symbols = goal, {}
-        for number in chosen:
-            general, symbols[number] = fresh_symbol(setting, general, linear.numeric_type(number))
-        inside = {call: store.replace(call, symbols) for call in calls}
-        for replacements in (inside, symbols):
-            for relation in (None, "sign", ">=", "<="):
-                equations = {}
-                for number, symbol in symbols.items() if relation else ():
-                    operator, limit = relation, number
-                    if relation == "sign":
-                        operator = ">=" if number.head >= 0 else "<="
-                        limit = store.number(0, symbol.head.type)
-                    equations[store.make(PRIMITIVE, operator, (symbol, limit))] = store.true
-                defined = {store.replace(term, replacements): None for term in goal.facts.defined}
-                left, right = [
-                    store.replace(side, replacements) for side in (goal.left, goal.right)
-                ]
-                yield general._replace(left=left, right=right, facts=Facts(equations, defined))
 
 
 def _divergences(setting: Setting, goal: Goal) -> Iterator[Goal]:
@@ -152,7 +124,7 @@ def _shared_parts(setting: Setting, goal: Goal) -> list[_Occurrence]:
         if counts[occurrence] == 1:
             pending += _inside(setting, *occurrence)
     on_sides = set(subterms(goal.left, goal.right) if goal.type else subterms(*goal.terms))
-    shared = [
+    shared: list[_Occurrence] = [
         (node, type_)
         for (node, type_), count in counts.items()
         if count > 1 and type_ is not None and node.args and node.symbols and node in on_sides

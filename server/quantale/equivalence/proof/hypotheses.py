@@ -52,16 +52,22 @@ def use(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     lemmas = [lemma for lemma in search.lemmas.bearing_on(goal) if not lemma.distance]
     if not frames and not lemmas:
         return None
+    if goal.type is not None and search.afford(goal, 1) is None:
+        return None
     instances, seen, uses = Instances(search.setting, goal), set(goal.used), list[_Use]()
     for hypothesis in [*reversed(frames), *lemmas]:
         for instance in instances.useful(hypothesis, seen):
             uses += _uses(search.setting, goal, instance)
-    for each in sorted(uses, key=lambda each: each.rank):
+    for place, each in enumerate(sorted(uses, key=lambda each: each.rank)):
         if each.goal is None:
             rest: Derivation | None = evident("")
+        elif not goal.allowance:
+            search.cut = True
+            return None
         else:
-            after = search.afford(each.goal, 1)
-            rest = after and search.attempt(after, limit)
+            # A use that is too dear to follow up may still end the proof at once.
+            after = search.afford(each.goal, 1 + min((place + 1) // 2, 2) + (each.rank[0] > 2))
+            rest = search.attempt(after or each.goal._replace(allowance=0), limit)
         if rest is not None:
             because = each.instance.because
             return relying_on("", [derive(because.bound, each.says, [because])], rest)

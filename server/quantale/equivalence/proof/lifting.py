@@ -9,7 +9,7 @@ from quantale.equivalence.proof.bounds import NO_DISTANCE, Bound, Limit
 from quantale.equivalence.proof.branching import Unrolling, next_effect, opened, plugged
 from quantale.equivalence.proof.derivations import Derivation, derive
 from quantale.equivalence.proof.gaps import Part, constant_gap
-from quantale.equivalence.proof.goals import Goal, fresh_symbol
+from quantale.equivalence.proof.goals import Goal, evaluated, fresh_symbol
 from quantale.equivalence.proof.nodes import CHOICE, CONSTRUCT, NUMBER, Node, subterms, type_of
 from quantale.equivalence.proof.readback import MAX_READ_BACK, show
 from quantale.grades.extended import INFINITY, ZERO, Extended, show_distance, times
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 _CHOICES_PER_ROUND: Final = 24
 _MAX_SEARCHED_PAIRS: Final = 400
 _MAX_PAIRS_SHOWN: Final = 6
+# Under nondeterminism a call may return the same value each time that it is made.
+_MAX_REPEATS: Final = 3
 
 
 def by_running(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
@@ -34,7 +36,7 @@ def by_running(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     left, right = [setting.concrete.outcome_of(side, goal.type) for side in sides]
     found = _couple(search, goal._replace(scale=ZERO), limit, left, right)
     if found is None and not left.unexplored and not right.unexplored:
-        return search.doubt(goal, {}, certain=not goal.facts.terms)
+        search.doubt(goal, {}, certain=not goal.facts.terms)
     return found
 
 
@@ -78,12 +80,14 @@ def by_sharing(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
         if call.kind is CHOICE or call in tried or (own := type_of(call)) is None:
             continue
         tried.add(call)
-        if call not in subterms(right) and call.recurs:
+        if call.recurs and call not in subterms(right) and not right.pure:
             continue
         inner, result = fresh_symbol(setting, goal._replace(scale=ZERO), own)
         after = plugged(setting, right, call, result) or right
         if setting.program.effect == "nondeterminism":
-            after = setting.store.replace(right, {call: result})
+            after = right
+            for _ in range(_MAX_REPEATS):
+                after = evaluated(setting, goal.facts, setting.store.replace(after, {call: result}))
         inner = inner.between(plugged(setting, left, call, result) or left, after, goal.type)
         if premise := search.attempt(inner, limit):
             says = f"let `{result.head.name}` be whatever `{show(call)}` returns"

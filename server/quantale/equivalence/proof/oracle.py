@@ -21,7 +21,7 @@ from quantale.grades.extended import ZERO
 from quantale.machine.fate import Fate, Oracle
 
 _MAX_STEPS: Final = 30_000
-_ALLOWANCES: Final = (2, 4, 6)
+_ALLOWANCES: Final = (2, 3, 4)
 # Whoever asks has already run the term.
 _STEPS_TO_RUN: Final = 100
 

@@ -21,7 +21,7 @@ from quantale.equivalence.proof.setting import Setting
 from quantale.grades.extended import ONE, ZERO, Extended
 
 _FIRST_ALLOWANCE: Final = 1
-# A round that costs less than this is followed by one with twice the allowance.
+# A round that costs less than this is followed by one with a much larger allowance.
 _CHEAP_ROUND: Final = 1_500
 _MAX_ALLOWANCE: Final = 512
 _STEPS_FOR_LEADS: Final = 5_000
@@ -87,7 +87,7 @@ class Prover:
 
     def tried(self) -> tuple[str, ...]:
         goals = self._search.goals if self._search else 0
-        nested = f", with up to {self._deepest // 2} nested case splits" * (self._deepest > 3)
+        nested = f", with up to {self._deepest} nested case splits" * (self._deepest > 1)
         return (f"{goals:,} goals of proof by evaluation, arithmetic and induction{nested}",)
 
     def leads(self) -> list[Lead]:
@@ -121,6 +121,6 @@ class Prover:
                 self._stuck = search.failure or self._root
             self._deepest = max(self._deepest, allowance)
             cheap = before - setting.budget.steps_left < _CHEAP_ROUND
-            larger = max(allowance + 2, 2 * allowance * cheap - 3) if cheap else allowance + 1
+            larger = allowance + 1 + (allowance // 2 if cheap else 0)
             self._allowances[limit] = larger if hopeful and larger <= _MAX_ALLOWANCE else None
         return False

@@ -14,7 +14,8 @@ from quantale.equivalence.proof.reduction import Reducer
 from quantale.equivalence.proof.setting import Setting
 
 _SAMPLES: Final = 14
-_FUEL: Final = 250
+_FUEL: Final = 80
+_MAX_RUNAWAYS: Final = 1
 _MAX_NESTING: Final = 12
 _NUMBERS: Final = (0, 1, 2, 3, 1, 2, 5, -1, -2, 4)
 
@@ -56,7 +57,13 @@ class Sampler:
         return self.reducer.normal(self._setting.store.replace(term, sample))
 
     def seems_true(self, goal: Goal, limit: Limit) -> bool:
-        return not any(self._fails(goal, limit, each) for each in self.samples(goal.live_symbols))
+        before = len(self.reducer.runaways)
+        for sample in self.samples(goal.live_symbols):
+            if self._fails(goal, limit, sample):
+                return False
+            if len(self.reducer.runaways) > before + _MAX_RUNAWAYS:
+                break
+        return True
 
     def _fails(self, goal: Goal, limit: Limit, sample: dict[Node, Node]) -> bool:
         setting, facts = self._setting, goal.facts
@@ -73,9 +80,9 @@ class Sampler:
         for part in fields_apart(setting, whole, observer):
             if part.clashes or (part.left.kind is SYMBOL and part.right.kind is SYMBOL):
                 return True
-            if part.left.kind is NUMBER and part.right.kind is NUMBER:
-                if not limit.admits(constant_gap(setting, facts, part, observer)[0]):
-                    return True
+            numbers = part.left.kind is NUMBER and part.right.kind is NUMBER
+            if numbers and not limit.admits(constant_gap(setting, facts, part, observer)[0]):
+                return True
         return False
 
     def _may_diverge(self, result: Node) -> bool:

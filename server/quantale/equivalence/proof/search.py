@@ -192,7 +192,7 @@ class Search:
         if found := congruence.by_arguments(self, brief, limit):
             return found
         if free is not None:
-            return splitting.split(self, goal, limit, free, paid=False)
+            return splitting.split(self, goal, limit, free)
         whole = Part(left, right, goal.type)
         if whole.is_scalar and not goal.facts.in_doubt(right):
             if found := arithmetic.calculate(self, goal, limit, [whole]):
@@ -211,7 +211,7 @@ class Search:
             # The worst case of a sum may be far below the sum of the worst cases.
             scalars = [side for part in parts if part.is_scalar for side in part[:2]]
             if free := splitting.free_split(setting, goal, scalars):
-                return splitting.split(self, goal, limit, free, paid=False)
+                return splitting.split(self, goal, limit, free)
             if len(scalars) == 2 * len(parts) and not goal.facts.in_doubt(goal.right):
                 if found := arithmetic.calculate(self, goal, limit, parts):
                     return found
@@ -223,9 +223,13 @@ class Search:
 
     def _code(self, goal: Goal, limit: Limit) -> Derivation | None:
         assert goal.type is not None
-        endless = self.setting.kinds.is_recursive(goal.type)
+        setting = self.setting
+        endless = setting.kinds.is_recursive(goal.type)
+        # A machine's state must be worked out before it can be seen to recur.
+        if endless and (state := splitting.in_state(setting, goal)):
+            return splitting.split(self, goal, limit, state)
         inner = self.afford(goal.framed(inductive=False), int(endless))
-        if endless and (found := self.auxiliaries.first_proved(rays(self.setting, goal), limit)):
+        if endless and (found := self.auxiliaries.first_proved(goal, rays(setting, goal), limit)):
             return found
         if inner is None:
             self.note_failure(goal)
@@ -240,7 +244,7 @@ class Search:
         if risks != [right]:
             return observation.after_returning(self, goal, limit, risks)
         if free := splitting.free_split(setting, goal, [right]):
-            return splitting.split(self, goal, limit, free, paid=False)
+            return splitting.split(self, goal, limit, free)
         if right.kind is BOTTOM:
             model: Model | None = {}
             if arithmetic.needs_solver(goal.facts):
@@ -258,7 +262,7 @@ class Search:
             if found := rule(self, goal, limit):
                 return found
         if free := splitting.free_split(setting, goal, sides):
-            return splitting.split(self, goal, limit, free, paid=False)
+            return splitting.split(self, goal, limit, free)
         if found := lifting.by_coupling(self, goal, limit):
             return found
         if goal.left.kind is CONSTRUCT and goal.right.kind is CONSTRUCT:
@@ -275,13 +279,19 @@ class Search:
         if found := found or (hypotheses.use(self, goal, limit) if goal.pure else None):
             return found
         if free := splitting.free_split(setting, goal, goal.facts.terms):
-            return splitting.split(self, goal, limit, free, paid=False)
-        if found := self.auxiliaries.first_proved(stronger_goals(setting, goal), limit):
+            return splitting.split(self, goal, limit, free)
+        if found := self.auxiliaries.first_proved(goal, stronger_goals(setting, goal), limit):
             return found
         if found := self._by_unfolding(goal, limit):
             return found
-        for term in splitting.paid_splits(setting, goal):
-            if found := splitting.split(self, goal, limit, term, paid=True):
+        choices = splitting.paid_splits(setting, goal)
+        for place, term in enumerate(choices):
+            if found := splitting.split(self, goal, limit, term, 1 + min(place, 2)):
+                return found
+        if not choices and (symbol := splitting.finite_symbol(setting, goal.left, goal.right)):
+            return splitting.split(self, goal, limit, symbol)
+        for term in [] if choices else splitting.last_resorts(setting, goal):
+            if found := splitting.split(self, goal, limit, term, 1):
                 return found
         if goal.type is not None and (risks := goal.facts.in_doubt(goal.right)):
             return observation.after_returning(self, brief, limit, risks)

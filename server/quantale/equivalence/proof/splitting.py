@@ -11,15 +11,19 @@ from quantale.core.types import Type
 from quantale.equivalence.proof.arithmetic import is_contradictory
 from quantale.equivalence.proof.bounds import Limit
 from quantale.equivalence.proof.derivations import Derivation, worst_of
-from quantale.equivalence.proof.facts import ContradictionError
+from quantale.equivalence.proof.facts import ContradictionError, is_comparison
 from quantale.equivalence.proof.goals import Goal, assume, fresh_symbol
+from quantale.equivalence.proof.linear import numeric_type
 from quantale.equivalence.proof.nodes import (
+    AFTER,
     CALL,
     CONSTRUCT,
     MATCH,
+    PRIMITIVE,
     SYMBOL,
     Node,
     subterms,
+    symbols_in,
     type_of,
 )
 from quantale.equivalence.proof.observation import after_returning
@@ -60,11 +64,10 @@ def free_side(setting: Setting, goal: Goal) -> Node | None:
     if goal.type is None or setting.kinds.constructors(goal.type) is None:
         return None
     for side, other in ((goal.left, goal.right), (goal.right, goal.left)):
-        if side.kind is SYMBOL or (
-            side.is_stuck and not _chain_ends_in_data(setting, reducer, side)
-        ):
-            if side not in reducer.runaways and other.kind is CONSTRUCT:
-                return side
+        unknown = side.is_stuck and not _chain_ends_in_data(setting, reducer, side)
+        is_open = side.kind is SYMBOL or (unknown and side not in reducer.runaways)
+        if is_open and other.kind is CONSTRUCT:
+            return side
     return None
 
 
@@ -81,30 +84,52 @@ def paid_splits(setting: Setting, goal: Goal) -> list[Node]:
             for inner in chain[:-1]:
                 if inner.recurs:
                     votes[inner] += 1
-    chosen = [term for term, _ in votes.most_common(_MAX_CHOICES)]
-    if not chosen:
-        others = [goal.left, goal.right, *subterms(goal.left, goal.right)]
-        chosen = [
-            t for t in others if t.kind is not CONSTRUCT and _cases_of(setting, t) is not None
+    return [term for term, _ in votes.most_common(_MAX_CHOICES)]
+
+
+def finite_symbol(setting: Setting, *roots: Node) -> Node | None:
+    """Splitting these again and again comes to an end."""
+    symbols = [symbol for symbol in symbols_in(*roots) if _cases_of(setting, symbol) is not None]
+    return next((s for s in symbols if not setting.kinds.is_recursive(s.head.type)), None)
+
+
+def in_state(setting: Setting, goal: Goal) -> Node | None:
+    """What the computations that two functions or lazy pairs have captured wait for."""
+    sides = goal.left, goal.right
+    tests = [term for term in subterms(*sides) if is_comparison(term)]
+    return free_split(setting, goal, sides) or finite_symbol(setting, *tests)
+
+
+def last_resorts(setting: Setting, goal: Goal) -> list[Node]:
+    """Terms that nothing waits for, whose cases may yet be told apart."""
+    store, sides = setting.store, (goal.left, goal.right)
+    terms = [*sides, *subterms(*sides)]
+    if not goal.pure:
+        # Which outcomes to pair may depend on which of two numbers is larger.
+        reducer = setting.reducer(goal.facts.equations)
+        terms += [
+            reducer.normal(store.make(PRIMITIVE, "<", (*term.args, zero)[:2]))
+            for term in terms
+            if term.kind is PRIMITIVE and term.head in ("abs", "min", "max") and term.pure
+            if (zero := store.number(0, numeric_type(term)))
         ]
-    return [term for term in dict.fromkeys(chosen) if term.pure][:_MAX_CHOICES]
+    splittable = [t for t in terms if t.kind is not AFTER and _cases_of(setting, t) is not None]
+    return list(dict.fromkeys(splittable))[:_MAX_CHOICES]
 
 
-def split(search: Search, goal: Goal, limit: Limit, term: Node, *, paid: bool) -> Derivation | None:
+def split(search: Search, goal: Goal, limit: Limit, term: Node, cost: int = 0) -> Derivation | None:
     if risks := goal.facts.in_doubt(term):
         return after_returning(search, goal, limit, risks)
-    if paid and search.afford(goal, 1) is None:
+    if (framed := search.afford(goal.framed(inductive=cost > 0), cost)) is None:
         return None
     setting = search.setting
-    framed = goal.framed(inductive=paid)
     cases = []
     for tag, fields in (_cases_of(setting, term) or {}).items():
         if case := _case(search, framed, term, tag, fields):
             cases.append(case)
     premises = []
     for value, case_goal in cases:
-        afforded = search.afford(case_goal, min(len(cases), 2)) if paid else case_goal
-        if afforded is None or (premise := search.prove(afforded, limit)) is None:
+        if (premise := search.prove(case_goal, limit)) is None:
             return None
         premises.append(premise.as_case(partial(_where, term, value)))
     says = "" if len(cases) == 1 else lambda: f"consider the cases of `{show(term)}`"

@@ -15,7 +15,7 @@ def launch():
 
             def finish():
                 editor.close()
-                assert faulty or editor.log() == ""
+                assert faulty or not editor.log(), editor.log()
 
             running.callback(finish)
             return editor

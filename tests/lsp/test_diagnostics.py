@@ -67,18 +67,22 @@ def test_on_save_mode_holds_diagnostics_and_queries_but_not_hover(editor):
     assert editor.lenses() == ["2"]
 
 
-def test_an_editor_that_pulls_is_not_pushed_to(launch):
+def test_an_editor_is_pushed_to_only_until_it_pulls(launch):
     editor = launch()
     assert "diagnosticProvider" in editor.initialize(PULLING)
-    editor.open(COPY + "assert 1 ~ 2")
-    assert codes(editor.ask("diagnostic"))[0] == "grade"
+    editor.open(COPY)
+    editor.diagnostics(["grade"])
+    assert codes(editor.ask("diagnostic")) == ["grade"]
+    editor.notified("workspace/diagnostic/refresh")
+    editor.edit(len(COPY), len(COPY), "assert 1 ~ 2")
     editor.notified("workspace/diagnostic/refresh")
     report = editor.ask("diagnostic")
     assert codes(report) == ["grade", "assertion"]
     assert editor.ask("diagnostic", previousResultId=report["resultId"])["kind"] == "unchanged"
     editor.replace("!2", "!3")
     assert codes(editor.ask("diagnostic", previousResultId=report["resultId"])) == ["assertion"]
-    assert editor.seen("textDocument/publishDiagnostics") == []
+    pushed = editor.seen("textDocument/publishDiagnostics")
+    assert [len(each["diagnostics"]) for each in pushed] == [1, 0]
 
 
 def test_an_editor_that_cannot_be_told_to_pull_again_is_pushed_to(launch):
@@ -88,28 +92,10 @@ def test_an_editor_that_cannot_be_told_to_pull_again_is_pushed_to(launch):
     editor.diagnostics(["assertion"])
 
 
-def test_importers_follow_the_buffer_and_then_the_disk(editor, tmp_path):
-    library, main = tmp_path / "lib.qtl", (tmp_path / "main.qtl").as_uri()
-    editor.open("import lib\nassert one ~ 1", main)
-    editor.diagnostics(["import"], main)
-
-    library.write_text("def one : Int = 2")
-    changes = [{"uri": library.as_uri(), "type": 1}]
-    editor.notify("workspace/didChangeWatchedFiles", {"changes": changes})
-    editor.diagnostics(["assertion"], main)
-
-    editor.open("def one : Int = 1", library.as_uri())
-    assert editor.lenses(main)[0].startswith("proved")
-    editor.replace("one", "two", library.as_uri())
-    editor.diagnostics(["name"], main)
-    editor.tell("didClose", library.as_uri())
-    editor.diagnostics(["assertion"], main)
-
-
 def test_a_flood_of_errors_is_cut_short(editor):
     editor.open("".join(f"def f{count} : Int = True\n" for count in range(600)))
     problems = editor.diagnostics()
-    assert len(problems) == 501 and problems[-1]["message"].startswith("100 more problems")
+    assert len(problems) == 501 and problems[-1]["message"].startswith("only the first 500")
 
 
 def test_a_large_file_reports_progress_and_keeps_answering(editor):

@@ -65,6 +65,8 @@ def test_a_change_without_a_range_is_the_whole_text(editor):
         "file:///c%3A/Users/me/a.qtl",
         "file:///C:/Users/me/a.qtl",
         "file://host/share/a.qtl",
+        "file:///%FF/\ud800%00.qtl",
+        "file:///%FF/\ud800.qtl",
         "git:/a.qtl?%7B%7D",
     ],
 )

@@ -5,10 +5,11 @@ import sys
 
 import pytest
 
-from tests.support.editor import COMMAND, URI, RefusedError
+from quantale.lsp.streams import frame
+from tests.support.editor import COMMAND, PATIENCE_SECONDS, URI, RefusedError
 
 PARSE_ERROR, INVALID_REQUEST, NO_SUCH_METHOD, INVALID_PARAMS = -32700, -32600, -32601, -32602
-INTERNAL_ERROR, NOT_INITIALIZED, REQUEST_FAILED = -32603, -32002, -32803
+INTERNAL_ERROR, NOT_INITIALIZED, REQUEST_FAILED, CANCELLED = -32603, -32002, -32803, -32800
 AT_START = {"textDocument": {"uri": URI}, "position": {"line": 0, "character": 0}}
 
 
@@ -168,3 +169,35 @@ def test_no_future_is_kept_for_a_notification(launch):
 def test_the_server_process_never_loads_the_solver():
     code = "import sys, quantale.lsp.server, quantale.lsp.handlers; sys.exit('z3' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_long_request_can_be_cancelled_and_twice_is_once(editor):
+    editor.open("".join(f"def f{count} : Int = {count}\n" for count in range(20_000)))
+    request = editor.send("textDocument/semanticTokens/full", AT_START)
+    for _ in range(2):
+        editor.notify("$/cancelRequest", {"id": request})
+    with pytest.raises(RefusedError) as refused:
+        editor.reply_to(request)
+    assert refused.value.code == CANCELLED
+
+
+def test_a_request_to_the_editor_has_parameters_or_none_but_never_null(editor):
+    editor.open("eval 1")
+    refresh = editor.expect(lambda each: each.get("method") == "workspace/codeLens/refresh")
+    assert "params" not in refresh
+
+
+def test_an_editor_that_stops_reading_ends_the_server_quietly():
+    body = b'{"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": {}}'
+    pipe = subprocess.PIPE
+    with subprocess.Popen(COMMAND, stdin=pipe, stdout=pipe, stderr=pipe) as server:
+        server.stdout.close()
+        server.stdin.write(frame(body))
+        server.stdin.flush()
+        assert (server.wait(PATIENCE_SECONDS), server.stderr.read()) == (1, b"")
+
+
+def test_a_stream_that_ends_inside_a_message_ends_the_server(editor):
+    editor.process.stdin.write(b"Content-Length: 99999999999\r\n\r\n{")
+    editor.process.stdin.close()
+    assert editor.ended() == 1

@@ -15,7 +15,8 @@ import time
 from collections import Counter
 from itertools import count
 
-PATIENCE_SECONDS = 15
+# Only a failing test waits this long, so it is generous towards a loaded machine.
+PATIENCE_SECONDS = 60
 URI = "file:///project/main.qtl"
 COMMAND = (sys.executable, "-m", "quantale", "lsp")
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}

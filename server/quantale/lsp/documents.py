@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import asyncio
-import time
 from collections.abc import AsyncIterator, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Final, TypeVar
+from functools import partial
+from typing import TypeVar
 
 from lsprotocol import types
 
 from quantale.checker.builtins import PRELUDE_PATH
 from quantale.core.types import PRELUDE_MODULE
+from quantale.equivalence.results import Json
 from quantale.ide.selection import Span
 from quantale.ide.verdicts import Verdicts
+from quantale.lsp.pacing import in_slices
 from quantale.lsp.protocol import ContentModifiedError, RequestFailedError
 from quantale.lsp.uris import path_of, uri_of
 from quantale.syntax.text import Encoding, Text
@@ -22,9 +23,6 @@ from quantale.workspace.files import CheckedFile
 from quantale.workspace.workspace import Workspace
 
 T = TypeVar("T")
-
-# Long work lets other messages in this often.
-SLICE_SECONDS: Final = 0.004
 
 
 @dataclass(slots=True, eq=False)
@@ -94,19 +92,13 @@ class Documents:
         return {path: self.workspace.text(path) for path in self.buffers}
 
     def require_current(self, file: CheckedFile) -> None:
-        if not is_current(file):
+        if not file.is_current:
             raise ContentModifiedError("The document changed while this was worked out.")
 
-    async def paced(self, file: CheckedFile | None, items: Iterable[T]) -> AsyncIterator[T]:
+    def paced(self, file: CheckedFile | None, items: Iterable[T]) -> AsyncIterator[T]:
         """The items, with pauses for other messages. If one of those edits `file`, it gives up."""
-        deadline = time.monotonic() + SLICE_SECONDS
-        for item in items:
-            yield item
-            if time.monotonic() > deadline:
-                await asyncio.sleep(0)
-                if file is not None:
-                    self.require_current(file)
-                deadline = time.monotonic() + SLICE_SECONDS
+        on_resume = None if file is None else partial(self.require_current, file)
+        return in_slices(items, on_resume)
 
     def uri(self, path: str) -> str:
         """In the editor's own spelling, if it has given one."""
@@ -129,6 +121,14 @@ class Documents:
 
     def range(self, text: Text, start: int, end: int) -> types.Range:
         return types.Range(self.position(text, start), self.position(text, end))
+
+    def plain_range(self, text: Text, start: int, end: int) -> Json:
+        """As JSON, for results with so many ranges that converting them would be slow."""
+        first, last = text.position(start, self.encoding), text.position(end, self.encoding)
+        return {
+            "start": {"line": first[0], "character": first[1]},
+            "end": {"line": last[0], "character": last[1]},
+        }
 
     def location(self, file: CheckedFile, span: Span) -> types.Location:
         return types.Location(self.uri(file.path), self.range(file.text, *span))

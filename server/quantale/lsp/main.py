@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import asyncio
+import gc
 import logging
 
 from quantale.lsp.streams import claim_standard_streams
@@ -27,3 +28,5 @@ def main(arguments: list[str]) -> int:
         return asyncio.run(Server().serve(incoming, outgoing, options.editor))
     except KeyboardInterrupt:
         return 1
+    finally:
+        gc.freeze()  # Editors wait for the process to end, so it must not first free every tree.

@@ -8,7 +8,7 @@
 - keeps its own copy of each document, which differs from the editor's.
 
 So its built-in handlers are left out and incoming messages are dispatched here. It still holds the
-handlers, converts the protocol's types, and sends requests and notifications.
+handlers, converts the protocol's types, and sends requests.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ import inspect
 import json
 import logging
 import sys
-from collections.abc import Coroutine
+from collections.abc import Awaitable, Coroutine
 from enum import Enum, EnumType, auto
 from functools import partial
 from typing import Any, Final
@@ -38,6 +38,8 @@ from pygls.exceptions import (
 from pygls.lsp.server import LanguageServer
 from pygls.protocol import LanguageServerProtocol
 
+from quantale.lsp.pacing import in_slices
+from quantale.lsp.serialising import json_pieces
 from quantale.lsp.streams import frame
 
 logger = logging.getLogger(__name__)
@@ -68,6 +70,10 @@ class MendedProtocol(LanguageServerProtocol):
 
     def __init__(self, server: LanguageServer, converter: Converter) -> None:
         super().__init__(server, converter)
+        self.messages_read = 0
+        self._encode = json.JSONEncoder(
+            default=self._serialize_message, separators=(",", ":")
+        ).encode
         self._phase = _Phase.NEW
         self._inbox: asyncio.Queue[bytes | None] = asyncio.Queue()
         self._requests: dict[int | str, asyncio.Task[Any]] = {}
@@ -87,6 +93,7 @@ class MendedProtocol(LanguageServerProtocol):
     async def serve(self) -> int:
         """Handle messages until the end, and return the exit status."""
         while (body := await self._inbox.get()) is not None:
+            self.messages_read += 1
             try:
                 message = _decode(body)
             except JsonRpcException as error:
@@ -122,6 +129,10 @@ class MendedProtocol(LanguageServerProtocol):
     def unstructure(self, value: object) -> Any:
         return self._converter.unstructure(value)
 
+    def notify(self, method: str, params: object = None) -> None:
+        """Unlike in pygls, the parameters may be plain JSON, which is far quicker to write."""
+        self._send_data({"jsonrpc": self.VERSION, "method": method, "params": params})
+
     def report_fault(self, error: BaseException) -> None:
         logger.error("internal fault", exc_info=error)
         self._show_error(_describe_fault(error))
@@ -134,14 +145,13 @@ class MendedProtocol(LanguageServerProtocol):
         assert isinstance(identity, int | str)
         try:
             result = self._start_request(message)
+            if inspect.iscoroutine(result):
+                self._requests[identity] = task = self._track(self._paced_reply(identity, result))
+                task.add_done_callback(partial(self._finish_request, identity))
+            else:
+                self._send_data(self._reply(identity, result))
         except Exception as error:
             self._refuse(identity, error)
-            return
-        if inspect.iscoroutine(result):
-            self._requests[identity] = task = self._track(result)
-            task.add_done_callback(partial(self._finish_request, identity))
-        else:
-            self._answer(identity, result)
 
     def _start_request(self, message: dict[str, Any]) -> Any:
         method = message.get("method")
@@ -170,14 +180,18 @@ class MendedProtocol(LanguageServerProtocol):
         self._phase = _Phase.SERVING
         return result
 
-    def _finish_request(self, identity: int | str, task: asyncio.Task[Any]) -> None:
+    async def _paced_reply(self, identity: int | str, result: Awaitable[object]) -> str:
+        reply = self._reply(identity, await result)
+        return "".join([piece async for piece in in_slices(json_pieces(reply, self._encode))])
+
+    def _finish_request(self, identity: int | str, task: asyncio.Task[str]) -> None:
         self._requests.pop(identity, None)
         if task.cancelled():
             self._refuse(identity, JsonRpcRequestCancelled())
         elif (error := task.exception()) is not None:
             self._refuse(identity, error)
         else:
-            self._answer(identity, task.result())
+            self._write(task.result())
 
     def _take_notification(self, message: dict[str, Any]) -> None:
         method = message["method"]
@@ -208,11 +222,8 @@ class MendedProtocol(LanguageServerProtocol):
             {} if parameters is None else parameters, types.METHOD_TO_TYPES[method][2]
         )
 
-    def _answer(self, identity: int | str, result: object) -> None:
-        try:
-            self._send_data({"jsonrpc": self.VERSION, "id": identity, "result": result})
-        except Exception as error:
-            self._refuse(identity, error)
+    def _reply(self, identity: int | str, result: object) -> object:
+        return {"jsonrpc": self.VERSION, "id": identity, "result": result}
 
     def _refuse(self, identity: int | str | None, error: BaseException) -> None:
         if not isinstance(error, JsonRpcException):
@@ -223,8 +234,10 @@ class MendedProtocol(LanguageServerProtocol):
 
     def _send_data(self, data: Any) -> None:
         """Unlike pygls, raise if `data` is no JSON, so that a request can still be refused."""
+        self._write(self._encode(data))
+
+    def _write(self, body: str) -> None:
         assert self.writer is not None
-        body = json.dumps(data, default=self._serialize_message, separators=(",", ":"))
         try:
             self.writer.write(frame(body.encode()))
         except OSError:

@@ -13,6 +13,7 @@ from pygls.lsp.server import LanguageServer
 from quantale import __version__
 from quantale.lsp.capabilities import server_capabilities
 from quantale.lsp.client import Client
+from quantale.lsp.garbage import collect_when_quiet, set_survivors_aside
 from quantale.lsp.processes import is_alive
 from quantale.lsp.protocol import MendedProtocol
 from quantale.lsp.streams import read_in_background
@@ -66,6 +67,8 @@ class Server(LanguageServer):
         self._session = Session(client, parameters)
         for method, handler in handlers(self._session).items():
             self.feature(method)(handler)
+        set_survivors_aside()
+        await collect_when_quiet(lambda: self.protocol.messages_read)
 
     def _watch(self, editor: int) -> None:
         if is_alive(editor):

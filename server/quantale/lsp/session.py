@@ -21,7 +21,12 @@ from quantale.syntax.decoding import SUFFIX
 from quantale.syntax.text import difference
 
 _REGISTRATIONS: Final = {
-    "didChangeWatchedFiles": {"watchers": [{"globPattern": f"**/*{SUFFIX}"}]},
+    "didChangeWatchedFiles": {
+        "watchers": [
+            {"globPattern": f"**/*{SUFFIX}"},
+            {"globPattern": "**/*", "kind": types.WatchKind.Create | types.WatchKind.Delete},
+        ]
+    },
     "didChangeConfiguration": {"section": SECTION},
 }
 
@@ -78,8 +83,10 @@ class Session:
         self._check_dependants(buffer.path)
 
     def did_change_files(self, parameters: types.DidChangeWatchedFilesParams) -> None:
-        for path in {path_of(change.uri) for change in parameters.changes}:
-            if path not in self.documents.buffers:
+        paths = {path_of(change.uri) for change in parameters.changes}
+        # A folder that is moved or deleted is one event, with none for its files.
+        for path in paths | self.documents.workspace.reached_under(paths):
+            if path.endswith(SUFFIX) and path not in self.documents.buffers:
                 self.documents.workspace.reload(path)
                 self.mark.forget(path)
                 self._check_dependants(path)

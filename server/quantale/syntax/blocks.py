@@ -25,6 +25,10 @@ class Rope:
         return self._starts[-1]
 
     def slice(self, start: int, end: int) -> str:
+        block = bisect_right(self._starts, start, 1) - 1
+        if block < len(self._blocks) and 0 <= start <= end <= self._starts[block + 1]:
+            base = self._starts[block]
+            return self._blocks[block][start - base : end - base]
         first, last = _covering(self._starts, start, end)
         base = self._starts[first]
         return "".join(self._blocks[first:last])[start - base : end - base]
@@ -60,6 +64,13 @@ class Offsets:
         if block < 0:
             return 0
         return self._starts[block] + bisect_right(self._blocks[block], offset - self._bases[block])
+
+    def last_up_to(self, offset: int) -> tuple[int, int]:
+        """The index and the value of the last entry that is at most `offset`. There must be one."""
+        block = bisect_right(self._bases, offset) - 1
+        base, entries = self._bases[block], self._blocks[block]
+        index = bisect_right(entries, offset - base) - 1
+        return self._starts[block] + index, base + entries[index]
 
     def splice(self, start: int, end: int, new: Iterable[int], growth: int) -> Offsets:
         """With `new` for the entries in `start:end`, and those after them moved by `growth`."""

@@ -6,7 +6,7 @@ Offsets are relative to the declaration that the diagnostic belongs to, as in th
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 Code: TypeAlias = Literal[
@@ -31,6 +31,9 @@ class Label:
     end: int
     message: str = ""
 
+    def moved(self, offset: int) -> Label:
+        return Label(self.start + offset, self.end + offset, self.message)
+
 
 @dataclass(frozen=True, slots=True)
 class Edit:
@@ -44,6 +47,10 @@ class Fix:
     title: str
     edits: tuple[Edit, ...]
     preferred: bool = False
+
+    def moved(self, offset: int) -> Fix:
+        edits = [Edit(edit.start + offset, edit.end + offset, edit.text) for edit in self.edits]
+        return Fix(self.title, tuple(edits), self.preferred)
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,19 +72,15 @@ class Diagnostic:
 
     def moved(self, offset: int) -> Diagnostic:
         """With every span moved, from its declaration's offsets to its file's, say."""
-
-        def label(old: Label) -> Label:
-            return Label(old.start + offset, old.end + offset, old.message)
-
-        def fix(old: Fix) -> Fix:
-            edits = [Edit(edit.start + offset, edit.end + offset, edit.text) for edit in old.edits]
-            return Fix(old.title, tuple(edits), old.preferred)
-
-        return replace(
-            self,
-            primary=label(self.primary),
-            secondary=tuple(map(label, self.secondary)),
-            fixes=tuple(map(fix, self.fixes)),
+        return Diagnostic(
+            self.code,
+            self.message,
+            self.primary.moved(offset),
+            tuple([label.moved(offset) for label in self.secondary]),
+            self.notes,
+            self.hint,
+            tuple([fix.moved(offset) for fix in self.fixes]),
+            self.fill,
         )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from itertools import islice
+from itertools import islice, takewhile
 from operator import attrgetter
 from typing import Final, NamedTuple
 
@@ -18,7 +18,7 @@ from quantale.syntax.limits import (
 )
 from quantale.syntax.parser import Parsed, parse_declaration
 from quantale.syntax.splitting import Span, split
-from quantale.syntax.text import Text
+from quantale.syntax.text import LINE_END, Text
 from quantale.syntax.tree import Declaration, Unreadable
 
 _RANK_SPACING: Final = 1 << 64
@@ -82,15 +82,14 @@ class Document:
 
     def documentation(self, index: int) -> str:
         """The comment lines directly above a declaration, without their dashes."""
-        start = self.start(index)
-        line = self.text.line_of(start)
-        if self.text.slice(self.text.line_start(line), start).strip(SPACE):
-            return ""
-        lines = []
-        while line > 0 and (above := self.text.line(line - 1).strip(SPACE)).startswith("--"):
-            lines.append(above.lstrip("-").removeprefix(" "))
-            line -= 1
-        return "\n".join(reversed(lines)).strip("\n")
+        gap_start = self.start(index - 1) + len(self.chunks[index - 1].source) if index else 0
+        *above, _ = LINE_END.split(self.text.slice(gap_start, self.start(index)))
+        # The first line of a later gap is the end of a line of code.
+        nearest_first = [line.strip(SPACE) for line in reversed(above[1 if index else 0 :])]
+        comments = list(takewhile(bool, nearest_first))
+        return "\n".join([line.lstrip("-").removeprefix(" ") for line in reversed(comments)]).strip(
+            "\n"
+        )
 
     def replace(self, start: int, end: int, new: str) -> Change:
         old = self.text

@@ -10,7 +10,7 @@ from quantale.syntax.blocks import Offsets, Rope
 
 Encoding: TypeAlias = Literal["utf-8", "utf-16", "utf-32"]
 
-_LINE_END: Final = re.compile(r"\r\n?|\n")
+LINE_END: Final = re.compile(r"\r\n?|\n")
 _CODEC_AND_UNIT_SIZE: Final = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2)}
 _COMPARED_AT_ONCE: Final = 4096
 
@@ -23,7 +23,7 @@ class Text:
     def __init__(self, string: str) -> None:
         self._string: str | None = string
         self._rope = Rope().replace(0, 0, string)
-        starts = map(re.Match.end, _LINE_END.finditer(string))
+        starts = map(re.Match.end, LINE_END.finditer(string))
         self._starts = Offsets().splice(0, 0, chain([0], starts), 0)
 
     @property
@@ -61,8 +61,7 @@ class Text:
 
     def position(self, offset: int, encoding: Encoding = "utf-32") -> tuple[int, int]:
         offset = min(offset, self.length)
-        line = self.line_of(offset)
-        start = self._starts[line]
+        line, start = self._starts.last_up_to(offset)
         if encoding == "utf-32":
             return line, offset - start
         return line, _units(self.slice(start, offset), encoding)
@@ -83,7 +82,7 @@ class Text:
         edited._string, edited._rope = None, self._rope.replace(start, end, new)
         # One character either side, since the edit may join or part a CR and an LF.
         base, new_end = max(start - 1, 0), start + len(new)
-        line_ends = _LINE_END.finditer(edited.slice(base, new_end + 1))
+        line_ends = LINE_END.finditer(edited.slice(base, new_end + 1))
         starts = (after for line_end in line_ends if (after := base + line_end.end()) <= new_end)
         first = max(self._starts.count_up_to(start - 1), 1)
         last = self._starts.count_up_to(end)
@@ -107,5 +106,7 @@ def _shared_prefix(left: str, right: str) -> int:
 
 
 def _units(string: str, encoding: Encoding) -> int:
+    if string.isascii():
+        return len(string)
     codec, size = _CODEC_AND_UNIT_SIZE[encoding]
     return len(string.encode(codec, "surrogatepass")) // size

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Final, TypeVar
 
 from quantale.checker.declarations import Checked
@@ -13,6 +13,7 @@ from quantale.syntax.diagnostics import Diagnostic, Label
 from quantale.syntax.document import Chunk, by_rank
 from quantale.syntax.lexer import tokenize
 from quantale.syntax.parser import QUERY_KEYWORDS
+from quantale.syntax.text import Text
 from quantale.syntax.tree import Declaration
 from quantale.workspace.headers import Header
 from quantale.workspace.imports import Import
@@ -81,6 +82,16 @@ class Link:
     imports: Sequence[Import] = ()
     diagnostics: list[Diagnostic] | None = None
     duplicates: dict[Chunk, Diagnostic] | None = None
+    text: Text = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.text = self.module.source.document.text
+
+    @property
+    def is_current(self) -> bool:
+        module = self.module
+        is_kept = module.family.modules.get(module.source.path) is module
+        return is_kept and self.text is module.source.document.text
 
 
 class CheckedFile:
@@ -94,7 +105,7 @@ class CheckedFile:
         self._link = link = links[path]
         self.path = path
         self.module = module = link.module
-        self.text = module.source.document.text
+        self.text = link.text
         self.scope = module.scope
         self.algebra = module.scope.algebra
         self.effect = module.scope.effect
@@ -105,6 +116,11 @@ class CheckedFile:
         self._imports = {found.chunk: found for found in link.imports}
 
     @property
+    def is_current(self) -> bool:
+        """False once this file, or one in reach, has been edited or forgotten."""
+        return all(link.is_current for link in self._links.values())
+
+    @property
     def linked(self) -> dict[str, CheckedFile]:
         """This file, those that it imports however indirectly, and the prelude."""
         return {path: CheckedFile(path, self._links) for path in self._links}
@@ -112,8 +128,19 @@ class CheckedFile:
     def diagnostics(self) -> list[Diagnostic]:
         """In order, with offsets into the file. Queries are checked, not run."""
         if self._link.diagnostics is None:
-            self._link.diagnostics = self._diagnose()
+            self._link.diagnostics = list(self.iterate_diagnostics())
         return list(self._link.diagnostics)
+
+    def iterate_diagnostics(self) -> Iterator[Diagnostic]:
+        """The same, for a reader that may want only the first of very many."""
+        while self.module.unchecked:
+            self.module.check_next()
+        suspects = self.module.faulty.union(
+            self._header.diagnostics, self._imports, self._duplicates()
+        )
+        for placed in map(self.place, sorted(suspects, key=by_rank)):
+            for diagnostic in sorted(placed.diagnostics, key=lambda each: each.primary.start):
+                yield diagnostic.moved(placed.start)
 
     def declarations(self) -> list[Placed]:
         return [self._at(index) for index in range(len(self._document.chunks))]
@@ -133,7 +160,11 @@ class CheckedFile:
 
     def imports(self) -> list[tuple[Placed, str]]:
         """Each with the path that it names, whether or not there is such a file."""
-        return [(self.place(each.chunk), each.path) for each in self._imports.values() if each.path]
+        return [
+            (self.place(each.chunk), each.source.path if each.source else each.path)
+            for each in self._imports.values()
+            if each.path
+        ]
 
     def locate(self, name: Name, namespace: Namespace) -> Placed | None:
         """None for a built-in name."""
@@ -170,18 +201,6 @@ class CheckedFile:
 
     def place(self, chunk: Chunk) -> Placed:
         return self._at(self._document.index_of(chunk))
-
-    def _diagnose(self) -> list[Diagnostic]:
-        while self.module.unchecked:
-            self.module.check_next()
-        suspects = self.module.faulty.union(
-            self._header.diagnostics, self._imports, self._duplicates()
-        )
-        return [
-            diagnostic.moved(placed.start)
-            for placed in map(self.place, sorted(suspects, key=by_rank))
-            for diagnostic in sorted(placed.diagnostics, key=lambda each: each.primary.start)
-        ]
 
     def _duplicates(self) -> dict[Chunk, Diagnostic]:
         if self._link.duplicates is None:

@@ -43,8 +43,7 @@ class Outline:
         return sorted(found, key=by_rank)
 
     def update(self, change: Change) -> Update:
-        # Declarations may have changed places, which decides between duplicates.
-        touched = set(self.duplicated)
+        touched: set[Key] = set()
         resized: set[Namespace] = set()
         # Adding first means that a name which is merely declared anew is never absent.
         for chunk in change.added:
@@ -68,8 +67,13 @@ class Outline:
                 if not chunks:
                     del self.declarers[key[0]][key[1]]
                     resized.add(key[0])
-        for namespace, text in self.duplicated:
-            self.declarers[namespace][text].sort(key=by_rank)
+        # Declarations may have changed places, which decides between duplicates.
+        for key in self.duplicated:
+            chunks = self.declarers[key[0]][key[1]]
+            first = chunks[0]
+            chunks.sort(key=by_rank)
+            if chunks[0] is not first:
+                touched.add(key)
         return Update(change, touched, resized)
 
 

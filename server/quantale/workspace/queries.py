@@ -113,9 +113,7 @@ class QueryRunner:
             if result is None:
                 query = module.query(placed.chunk)
                 claim = query if isinstance(query, Claim) else None
-                known = [module.query(lemma.chunk) for lemma in lemmas]
-                claims = [lemma for lemma in known if isinstance(lemma, Claim)]
-                result = self._answer(placed.file, query, seconds, claims)
+                result = self._answer(placed.file, query, seconds, lemmas)
             diagnostic = _unmet(result, Label(0, len(placed.source)))
         except Exception as error:
             diagnostic = internal_fault(error, placed.chunk.keyword)
@@ -151,7 +149,9 @@ class QueryRunner:
         observer: str | None = None,
         within: Fraction | None = None,
         similar: bool = False,
+        lemmas: Sequence[Placed] = (),
     ) -> QueryResult:
+        """`lemmas` are `assert`s of the left side's file, all proved."""
         file = left.file
         if file.module.family is not right.file.module.family:
             raise QueryError("the two expressions are under different algebras or effects")
@@ -164,7 +164,7 @@ class QueryRunner:
         except checker.RejectedError as error:
             raise QueryError(str(error)) from error
         claim = replace(claim, observer=observer, within=within, similar=similar)
-        return QueryResult(self._answer(file, claim, seconds), claim)
+        return QueryResult(self._answer(file, claim, seconds, lemmas), claim)
 
     def _run_text(self, file: CheckedFile, chunk: Chunk, seconds: float) -> QueryResult:
         if diagnostics := file.module.check(chunk).diagnostics:
@@ -180,10 +180,12 @@ class QueryRunner:
         file: CheckedFile,
         query: Claim | checker.Lowered,
         seconds: float,
-        lemmas: Sequence[Claim] = (),
+        lemmas: Sequence[Placed] = (),
     ) -> Answer | Evaluated:
         if isinstance(query, Claim):
-            return self._engine.compare(file.program, query, seconds, lemmas)
+            known = [lemma.file.module.query(lemma.chunk) for lemma in lemmas]
+            claims = [lemma for lemma in known if isinstance(lemma, Claim)]
+            return self._engine.compare(file.program, query, seconds, claims)
         if query.fault is not None and not query.fault.only_grades:
             return _unknown("eval", query.fault.message)
         return self._engine.evaluate(file.program, query.term, seconds)
@@ -205,13 +207,14 @@ def _unknown(keyword: Any, reason: str) -> Answer | Evaluated:
 def _unmet(result: Answer | Evaluated, label: Label) -> Diagnostic | None:
     if isinstance(result, Evaluated):
         return None
+    found = summary(result).removeprefix(f"{result.verdict}: ")
     match result.kind, result.verdict:
         case "assert", "refuted":
-            message = f"this assertion fails: {summary(result)}"
+            message = f"this assertion fails: {found}"
         case "refute", "proved":
-            message = f"this claim cannot be refuted: {summary(result)}"
+            message = f"this claim cannot be refuted: {found}"
         case (("assert" | "refute"), "unknown"):
-            message = f"this claim is undecided: {summary(result)}"
+            message = f"this claim is undecided: {found}"
             return Diagnostic("undecided", message, label, notes=tuple(details(result)))
         case _:
             return None

@@ -18,11 +18,20 @@ def normalise(path: str | os.PathLike[str]) -> str:
     return os.path.abspath(path)
 
 
+def real_path(path: str) -> str:
+    """The same for every link to one file."""
+    try:
+        return os.path.realpath(path) if os.path.isabs(path) else path
+    except ValueError:  # No file can have this name.
+        return path
+
+
 class Source:
     """One file's declarations. They are parsed once, under however many algebras it is checked."""
 
     def __init__(self, path: str) -> None:
         self.path = path
+        self.real_path = real_path(path)
         self.document = Document()
         self.outline = Outline()
         self.is_open = False
@@ -59,7 +68,7 @@ class Source:
             raise OSError(errno.EINVAL, "Not a regular file", self.path)
         with open(self.path, "rb") as stream:
             self.set_bytes(read_bytes(stream))
-        self._stamp = stamp
+        self._stamp, self.real_path = stamp, real_path(self.path)
 
     def _announce(self, change: Change) -> None:
         update = self.outline.update(change)

@@ -5,6 +5,7 @@ A file is named by its normalised absolute path, or by any other string if it ha
 
 from __future__ import annotations
 
+import os
 import time
 
 from quantale.checker.builtins import prelude_source
@@ -15,7 +16,7 @@ from quantale.workspace.files import CheckedFile, Link
 from quantale.workspace.headers import Header, Setting
 from quantale.workspace.imports import Preamble, read_preambles, unless_mismatched
 from quantale.workspace.modules import Family
-from quantale.workspace.sources import Source
+from quantale.workspace.sources import Source, real_path
 
 
 class Workspace:
@@ -24,6 +25,7 @@ class Workspace:
         self._prelude = Source(PRELUDE_MODULE)
         self._prelude.set_text(prelude_source())
         self._sources: dict[str, Source] = {}
+        self._buffers_by_real_path: dict[str, Source] = {}
         self._families: dict[Setting, Family] = {}
         # For each file that has been asked for: its setting, and the paths that it reaches.
         self._roots: dict[str, tuple[Setting, frozenset[str]]] = {}
@@ -32,6 +34,7 @@ class Workspace:
         """From now on this buffer stands for the file. Only what differs is redone."""
         source = self._sources.setdefault(path, Source(path))
         source.is_open = True
+        self._buffers_by_real_path[source.real_path] = source
         source.forget_disk()
         if isinstance(content, bytes):
             source.set_bytes(content)
@@ -45,6 +48,8 @@ class Workspace:
         """The disk stands for the file again. It is forgotten unless another file imports it."""
         if path in self._sources:
             self._sources[path].is_open = False
+            buffers = [source for source in self._sources.values() if source.is_open]
+            self._buffers_by_real_path = {source.real_path: source for source in buffers}
         self._roots.pop(path, None)
         self._collect()
 
@@ -59,12 +64,19 @@ class Workspace:
     def open_paths(self) -> list[str]:
         return [path for path, source in self._sources.items() if source.is_open]
 
+    def reached_under(self, folders: set[str]) -> set[str]:
+        """The imported paths, with or without a file, that lie anywhere below these folders."""
+        reached = {path for _, paths in self._roots.values() for path in paths}
+        prefixes = tuple(folder + os.sep for folder in folders)
+        return {path for path in reached if path.startswith(prefixes)}
+
     def dependants(self, path: str) -> list[str]:
         """The open files that imported this path, however indirectly, when last checked."""
+        names = path, self._sources[path].real_path if path in self._sources else real_path(path)
         return [
             root
             for root, (_, reached) in self._roots.items()
-            if root != path and path in reached and self._sources[root].is_open
+            if root != path and not reached.isdisjoint(names) and self._sources[root].is_open
         ]
 
     def file(self, path: str, complete: bool = True) -> CheckedFile:
@@ -72,7 +84,7 @@ class Workspace:
 
         Unless `complete`, a declaration is checked only when its results are first asked for.
         """
-        preambles = read_preambles(self._load(path), self._load)
+        preambles = read_preambles(self._load(path), self._load_import)
         header = preambles[path].header
         setting = header.own_setting()
         if setting not in self._families:
@@ -85,7 +97,8 @@ class Workspace:
         for link in links.values():
             link.module.scope.sweep()
         named = [found.path for each in preambles.values() for found in each.imports if found.path]
-        before, self._roots[path] = self._roots.get(path), (setting, frozenset((path, *named)))
+        named += [*preambles, *[self._sources[each].real_path for each in preambles]]
+        before, self._roots[path] = self._roots.get(path), (setting, frozenset(named))
         if before not in (None, self._roots[path]):
             self._collect()
         if complete:
@@ -109,6 +122,13 @@ class Workspace:
         source = self._sources.get(path) or Source(path)
         source.refresh()
         return self._sources.setdefault(path, source)
+
+    def _load_import(self, path: str) -> Source:
+        """An editor may have opened the file by another name, if a link leads to it."""
+        source = self._load(path)
+        if source.is_open:
+            return source
+        return self._buffers_by_real_path.get(source.real_path, source)
 
     def _link(
         self,

@@ -104,9 +104,8 @@ end
 
 function editor.await_message(part)
   return editor.await("a message with " .. part, function()
-    return vim.iter(editor.messages):find(function(message)
-      return editor.contains(message, part)
-    end)
+    -- The server's own messages are echoed, and do not go through `vim.notify`.
+    return editor.contains(table.concat(editor.messages, "\n") .. vim.fn.execute("messages"), part)
   end)
 end
 

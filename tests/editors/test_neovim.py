@@ -25,7 +25,8 @@ def run_scenario(scenario, setup, home):
     nvim = shutil.which("nvim", path=search_path)
     assert nvim, "these tests need Neovim 0.11: install the `test` extra, or put nvim on PATH"
     (home / "init.lua").write_text(setup, encoding="utf-8")
-    shutil.copy(HERE / "powers.qtl", home)
+    for program in HERE.glob("*.qtl"):
+        shutil.copy(program, home)
     folders = {f"XDG_{kind}_HOME": str(home) for kind in ("CACHE", "CONFIG", "DATA", "STATE")}
     result = subprocess.run(
         [nvim, "--headless", "-n", "-u", "init.lua", "-S", HERE / "harness.lua", "powers.qtl"],

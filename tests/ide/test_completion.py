@@ -35,7 +35,10 @@ def test_definitions_have_their_type_and_documentation():
 @pytest.mark.parametrize(
     ("marked", "wanted", "unwanted"),
     [
-        ("eval $", "map Some abs True let case", "Int then def"),
+        ("eval $", "map Some abs True let case", "Int then def flip choose"),
+        ("effect probability\neval $", "flip", "choose"),
+        ("def f (abc : Int) = a$", "abc abs", ""),
+        ("def f (x : $", "Int mu", "type"),
         ("def f : Int = let y = 1 in $\ndef g (z : Int) : Int = z", "y f g", "z"),
         ("def f : Int = let y = $ in y", "f", "y"),
         ("def f (o : Option Int) : Int = case o of | Some n -> (1 + $", "n o", "end"),

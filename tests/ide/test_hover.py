@@ -10,8 +10,13 @@ def hover(marked):
     return found and "\n".join(line.strip() for line in as_text(found.blocks).split("\n"))
 
 
+def context(marked):
+    file, *offsets = at(marked)
+    return context_at(file, offsets[0], offsets[-1])
+
+
 def rows(marked):
-    return [" ".join(row) for row in context_at(*at(marked)).rows]
+    return [" ".join(row) for row in context(marked).rows]
 
 
 def test_the_judgement_of_an_expression():
@@ -35,10 +40,23 @@ def test_a_hole_shows_what_is_left():
     assert rows(marked) == ["x Int 3 0 2"]
 
 
+def test_a_grade_hole_shows_its_least_grade():
+    assert hover("def f ([x] : !$? Int) : Int = x + x").endswith("works here is `2`.")
+
+
+def test_a_selection_has_the_context_of_what_it_covers():
+    assert rows("def f ([x] : !3 Int) : Int = «x + x» + x") == ["x Int 3 2 0"]
+
+
+@pytest.mark.parametrize("signature", ["(x : Int)", "(x : Int) :", "(x : Int : Int"])
+def test_it_works_below_a_half_typed_signature(signature):
+    assert rows(f"def f {signature} = $x + 1") == ["x Int 1 1 0"]
+
+
 def test_the_words_follow_the_algebra():
-    context = context_at(*at("algebra security\ndef f ([s] : !high Int) : !high Int = [$s]"))
-    assert context.columns[2] == "level"
-    assert context.rows[0][:3] == ["s", "Int", "high"]
+    found = context("algebra security\ndef f ([s] : !high Int) : !high Int = [$s]")
+    assert found.columns[2] == "level"
+    assert found.rows[0][:3] == ["s", "Int", "high"]
 
 
 @pytest.mark.parametrize(

@@ -45,5 +45,6 @@ def test_an_assertion_is_written_only_if_it_means_the_same(marked, expected):
 )
 def test_it_goes_between_declarations(marked, expected):
     left, right = selected(marked)
-    source = left.declaration.file.text.string
-    assert apply_edits(source, [insertion(right, left, "NEW")]) == expected
+    file = left.declaration.file
+    edit = insertion(file, [right.declaration, left.declaration], "NEW")
+    assert apply_edits(file.text.string, [edit]) == expected

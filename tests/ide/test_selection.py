@@ -4,9 +4,9 @@ from quantale.ide.selection import (
     Span,
     definitions_selected,
     expression_at,
-    followed,
     selection_ranges,
 )
+from quantale.ide.tracking import followed
 from tests.support.cursors import at, unmark
 
 

@@ -9,6 +9,14 @@ def same (b : Bool) : Bool = if b then True else False
 def twice (b : Bool) : Bool = not (not b)
 def other (b : Bool) : Bool = case b of | True -> False | False -> True end
 """
+REVERSING = """\
+def rev (xs : List Int) : List Int =
+  case xs of | Nil -> Nil | x :: rest -> append (rev rest) (x :: Nil) end
+def there (xs : List Int) : List Int = rev (rev xs)
+def stay (xs : List Int) : List Int = xs
+assert forall (xs : List Int) (x : Int). rev (append xs (x :: Nil)) ~ x :: rev xs
+assert forall (xs : List Int). rev (rev xs) ~ xs
+"""
 SECRETS = """\
 algebra security
 def one : !high Int = [1]
@@ -117,11 +125,19 @@ def test_pinning_writes_what_was_last_compared(editor):
     assert [title.split(":")[0] for title in editor.lenses()] == ["refuted", "proved"]
 
 
+def test_a_comparison_may_rely_on_proved_assertions_and_is_pinned_below_them(editor):
+    editor.open(REVERSING)
+    assert [title.split(":")[0] for title in editor.lenses()] == ["proved", "proved"]
+    editor.run("quantale.pin", editor.sides("there", "stay"))
+    assert editor.texts[URI].endswith("\n\nassert there ~ stay\n")
+    assert [title.split(":")[0] for title in editor.lenses()] == ["proved"] * 3
+
+
 def test_show_the_leak(editor):
     editor.open(SECRETS)
     report = editor.choose(editor.actions("secret]")["Show the leak"])
     assert report["found"] and report["markdown"].count("peek [") >= 2
-    editor.message("leak: low can tell")
+    assert " against " in editor.message("leak: low can tell")
     editor.configure(queryBudget=0.2)
     editor.replace("= secret", "= secret - secret")
     report = editor.choose(editor.actions("secret]")["Show the leak"])

@@ -97,8 +97,8 @@ def test_a_quick_fix_is_a_command_for_an_editor_that_knows_only_those(launch):
 
 def test_the_context_at_a_cursor(editor):
     editor.open(COPY)
-    cursor = {"textDocument": {"uri": URI}, "position": editor.position(COPY.index("x)"))}
-    context = editor.run("quantale.context", cursor)
+    cursor = COPY.index("x)")
+    context = editor.run("quantale.context", {"uri": URI, "range": editor.range(cursor, cursor)})
     assert editor.text_in(context.pop("range")) == "x"
     assert context == {
         "expression": "x",
@@ -106,7 +106,7 @@ def test_the_context_at_a_cursor(editor):
         "columns": ["variable", "type", "allowed", "used here", "left"],
         "rows": [["x", "a", "2", "1", "exceeded"]],
     }
-    assert editor.run("quantale.context", {**cursor, "position": editor.position(0)}) is None
+    assert editor.run("quantale.context", editor.locate("def")) is None
 
 
 def test_symbols_nest_only_for_an_editor_that_can_show_that(editor, plain):

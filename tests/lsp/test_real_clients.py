@@ -36,6 +36,11 @@ async def client(request, lsp_client: pytest_lsp.LanguageClient):
     ):
         if method not in lsp_client.protocol.fm.features:
             lsp_client.feature(method)(lambda _: None)
+    # lsprotocol reads any action that has a command as a bare command.
+    lsp_client.protocol._converter.register_structure_hook(
+        types.Command | types.CodeAction,
+        lambda value, _: lsp_client.protocol._converter.structure(value, types.CodeAction),
+    )
     capabilities = pytest_lsp.client_capabilities(request.param)
     await lsp_client.initialize_session(types.InitializeParams(capabilities))
     item = types.TextDocumentItem(URI, "quantale", 1, SOURCE)

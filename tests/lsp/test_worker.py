@@ -111,6 +111,18 @@ def test_a_comparison_goes_before_the_file_s_queries_and_an_edit_abandons_one(ed
     editor.diagnostics(["assertion"])
 
 
+def test_the_file_s_queries_can_be_cancelled_and_run_again(editor):
+    editor.configure(queryBudget=3600)
+    editor.open(ENDLESS + "assert slow ~ zero\neval also")
+    begin = editor.notified("$/progress", lambda it: it["value"].get("cancellable"))
+    editor.notify("window/workDoneProgress/cancel", {"token": begin["token"]})
+    assert "cancelled" in editor.diagnostics(["undecided", "undecided"])[0]["message"]
+    assert editor.choose(editor.ask("codeLens")[1]["command"])["value"] == "0"
+    editor.forget()
+    editor.diagnostics(["undecided"])
+    assert editor.lenses() == ["not run", "0"]
+
+
 def test_a_smaller_budget_takes_effect_at_once(editor):
     editor.configure(queryBudget=3600)
     editor.open(ENDLESS + "assert slow ~ zero")

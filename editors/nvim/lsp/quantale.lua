@@ -10,6 +10,8 @@ return {
   root_markers = { ".git" },
   capabilities = {
     experimental = { quantaleMark = true },
+    -- Neovim 0.11 asks for an error's other places but shows none. This puts them in its message.
+    textDocument = { publishDiagnostics = { relatedInformation = vim.fn.has("nvim-0.12") == 1 } },
     workspace = { codeLens = { refreshSupport = true } },
   },
   handlers = {

@@ -9,6 +9,7 @@ if vim.fn.has("nvim-0.11") == 0 then
 end
 
 vim.api.nvim_set_hl(0, "QuantaleMark", { link = "LspReferenceText", default = true })
+vim.api.nvim_set_hl(0, "QuantaleQuoted", { link = "Special", default = true })
 vim.api.nvim_set_hl(0, "QuantaleProved", { link = "DiagnosticOk", default = true })
 vim.api.nvim_set_hl(0, "QuantaleRefuted", { link = "DiagnosticError", default = true })
 vim.api.nvim_set_hl(0, "QuantaleUnknown", { link = "DiagnosticWarn", default = true })

@@ -9,7 +9,7 @@ export const CONTEXT_VIEW = "quantale.contextView";
 /** How long the cursor must rest, so that a held arrow key does not redraw at every step. */
 const REST_MILLISECONDS = 50;
 
-/** The graded judgement at the cursor, kept up to date while the view is visible. */
+/** The graded judgement at the cursor or the selection, kept up to date while the view is visible. */
 export class ContextView implements vscode.WebviewViewProvider, vscode.Disposable {
   private view: vscode.WebviewView | undefined;
   private timer: NodeJS.Timeout | undefined;
@@ -51,9 +51,8 @@ export class ContextView implements vscode.WebviewViewProvider, vscode.Disposabl
     const editor = vscode.window.activeTextEditor;
     if (editor?.document.languageId !== LANGUAGE) return;
     const request = ++this.latestRequest;
-    const { uri, range } = locationOf(editor.document, editor.selection);
     const context = await this.server
-      .execute<Context>(ServerCommand.context, { textDocument: { uri }, position: range.start })
+      .execute<Context>(ServerCommand.context, locationOf(editor.document, editor.selection))
       // A server that is down has said so once; the view does not repeat it at every move.
       .catch(() => null);
     if (request === this.latestRequest) this.render(context);

@@ -6,12 +6,12 @@ import { PIN_COMMAND } from "./html";
 import { MarkDecoration } from "./mark";
 import { type Comparison, ServerCommand } from "./protocol";
 import { ReportPanel } from "./reportPanel";
-import { messageOf, PATH_SETTING, Server } from "./server";
+import { messageOf, Server } from "./server";
 
 let running: Server | undefined;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
-  const server = new Server(context.extensionPath, {
+  const server: Server = new Server(context.extensionPath, {
     // Code actions and lenses carry the server's commands. Those with a report open it here.
     executeCommand: (command, args, next): unknown => {
       switch (command) {
@@ -20,6 +20,9 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
         case ServerCommand.report:
         case ServerCommand.showLeak:
           return tellingFailure(() => comparisons.showReport(command, args[0] as Location));
+        case ServerCommand.mark:
+        case ServerCommand.pin:
+          return tellingFailure(() => server.execute(command, args[0] as object));
         default:
           return next(command, args);
       }
@@ -53,10 +56,11 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       if (panel.pinnable?.left === undefined) panel.withdrawPin();
     }),
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (change.affectsConfiguration(PATH_SETTING)) void server.restart();
-      else if (change.affectsConfiguration("quantale")) void server.sendSettings();
+      if (!change.affectsConfiguration("quantale")) return;
+      void server.searchAgain().then(() => server.sendSettings());
     }),
-    vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
+    vscode.workspace.onDidGrantWorkspaceTrust(() => server.searchAgain()),
+    vscode.workspace.onDidChangeWorkspaceFolders(() => server.searchAgain()),
   );
 
   void vscode.commands.executeCommand("setContext", "quantale.active", true);
@@ -67,7 +71,7 @@ export async function deactivate(): Promise<void> {
   await running?.dispose();
 }
 
-async function tellingFailure(run: () => Thenable<void>): Promise<void> {
+async function tellingFailure(run: () => Thenable<unknown>): Promise<void> {
   try {
     await run();
   } catch (error) {

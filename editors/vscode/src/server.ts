@@ -2,6 +2,7 @@
 
 import { accessSync, constants, statSync } from "node:fs";
 import { homedir } from "node:os";
+import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
 import {
   DidChangeConfigurationNotification,
@@ -13,12 +14,13 @@ import {
 import { findExecutable, type Search } from "./executable";
 import { LANGUAGE, MARK_CHANGED, type MarkChanged } from "./protocol";
 
-export const PATH_SETTING = "quantale.server.path";
+const PATH_SETTING = "quantale.server.path";
 
 export class Server {
   private readonly log = vscode.window.createOutputChannel("Quantale", { log: true });
   private readonly markChanged = new vscode.EventEmitter<MarkChanged>();
   private client: LanguageClient | undefined;
+  private lastSearch: Search | undefined;
   /** Starts and stops wait their turn, so that two servers never run at once. */
   private lifecycle = Promise.resolve();
 
@@ -29,9 +31,16 @@ export class Server {
     private readonly middleware: Middleware,
   ) {}
 
-  restart(): Promise<void> {
-    this.lifecycle = this.lifecycle.then(() => this.stop()).then(() => this.start());
+  restart(search = searchForServer()): Promise<void> {
+    this.lastSearch = search;
+    this.lifecycle = this.lifecycle.then(() => this.stop()).then(() => this.start(search));
     return this.lifecycle;
+  }
+
+  /** Restarts only if another executable is found: granting trust also changes the settings. */
+  async searchAgain(): Promise<void> {
+    const search = searchForServer();
+    if (!isDeepStrictEqual(search, this.lastSearch)) await this.restart(search);
   }
 
   async dispose(): Promise<void> {
@@ -65,8 +74,7 @@ export class Server {
     await this.client.sendNotification(DidChangeConfigurationNotification.type, { settings });
   }
 
-  private async start(): Promise<void> {
-    const search = searchForServer();
+  private async start(search: Search): Promise<void> {
     if ("problem" in search) {
       void this.offerHelp(search.problem);
       return;

@@ -16,7 +16,7 @@ from quantale.checker.scope import Namespace
 from quantale.core.printing import show_type
 from quantale.core.types import Data, Function, Type, Variable
 from quantale.grades.registry import ALGEBRA_NAMES
-from quantale.ide.outline import excerpt
+from quantale.ide.excerpts import excerpt
 from quantale.ide.selection import Span, in_comment
 from quantale.ide.typing_site import Site
 from quantale.syntax.decoding import SUFFIX
@@ -36,6 +36,7 @@ Kind: TypeAlias = Literal["variable", "value", "constructor", "type", "grade", "
 
 # The editor asks again as the word grows, so a large file need not send all its names.
 _MOST_NAMES: Final = 50
+_EFFECTS_NEEDED: Final = {"flip": "probability", "choose": "nondeterminism"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,9 +66,12 @@ def complete(file: CheckedFile, offset: int) -> Completion:
     rows = site.facts.rows_at(site.offset) if site.accepts("choose") else ()
     locals_ = {row.local.name: row for row in reversed(rows)}
     candidates = [_local(site, locals_[name]) for name in _best(prefix, locals_)]
-    keywords = [each for each in sorted(KEYWORDS) if site.accepts(each)]
-    if site.accepts(END) or starts_line:
-        keywords += sorted(DECLARATION_KEYWORDS)
+    keywords = sorted(DECLARATION_KEYWORDS) if site.accepts(END) or starts_line else []
+    keywords += [
+        each
+        for each in sorted(KEYWORDS - DECLARATION_KEYWORDS)
+        if site.accepts(each) and _EFFECTS_NEEDED.get(each, file.effect) == file.effect
+    ]
     words = {each.label: each for each in _special_words(site)}
     words |= {each: Candidate(each, "keyword") for each in keywords}
     is_complete = len(candidates) < _MOST_NAMES

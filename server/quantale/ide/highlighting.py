@@ -7,6 +7,7 @@ from typing import Final, Literal, NamedTuple, TypeAlias
 from quantale.checker.scope import Namespace, Scope
 from quantale.checker.targets import Level, Local, Parameter, Target
 from quantale.ide.names import mentions, sparing
+from quantale.ide.sketches import tree_of
 from quantale.syntax import lexer, tree
 from quantale.syntax.document import Chunk
 from quantale.syntax.walk import descendants
@@ -60,7 +61,7 @@ def highlights(chunk: Chunk, scope: Scope) -> list[Highlight]:
     named = {mention.start: mention for mention in mentions(chunk, scope)}
     grades = {
         start
-        for node in descendants(chunk.tree)
+        for node in descendants(tree_of(chunk))
         if isinstance(node, tree.BoxType)
         for start in (node.start, *range(node.grade.start, node.grade.end))
     }

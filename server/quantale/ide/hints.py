@@ -8,6 +8,7 @@ from quantale.checker.grade_solver import is_unknown
 from quantale.checker.scope import Scope
 from quantale.ide.names import analyse, sparing
 from quantale.syntax.document import Chunk
+from quantale.workspace.files import Placed
 
 
 class Hint(NamedTuple):
@@ -18,8 +19,20 @@ class Hint(NamedTuple):
     label: str
 
 
+def hints_of(declaration: Placed) -> list[Hint]:
+    filled = [Hint(end, "box", f"= {fill}") for end, fill in fills(declaration).items()]
+    return sorted([*declaration.remember(_hints), *filled])
+
+
+def fills(declaration: Placed) -> dict[int, str]:
+    """The least grade for each `!?`, by where the hole ends."""
+    if "?" not in declaration.source:
+        return {}
+    return {each.primary.end: each.fill for each in declaration.diagnostics if each.fill}
+
+
 @sparing
-def hints(chunk: Chunk, scope: Scope) -> list[Hint]:
+def _hints(chunk: Chunk, scope: Scope) -> list[Hint]:
     algebra = scope.algebra
     if algebra.zero == algebra.top:
         return []  # With only one grade, there is nothing to tell.
@@ -34,4 +47,4 @@ def hints(chunk: Chunk, scope: Scope) -> list[Hint]:
     found += [
         Hint(box.start, "box", f"!{algebra.show_atom(grade)}") for box, grade in facts.box_grades()
     ]
-    return sorted(found)
+    return found

@@ -10,9 +10,17 @@ from quantale.checker.context import context_cells
 from quantale.checker.facts import Facts
 from quantale.checker.targets import Level, Parameter, Target, TopLevel
 from quantale.equivalence.reports.blocks import Block, Listing, Paragraph, aligned
+from quantale.ide.excerpts import excerpt, heading
+from quantale.ide.hints import fills
 from quantale.ide.names import facts_of
-from quantale.ide.outline import excerpt, heading
-from quantale.ide.selection import Span, declaration_around, in_comment, nodes_at, span_of
+from quantale.ide.selection import (
+    Span,
+    declaration_around,
+    in_comment,
+    nodes_at,
+    span_of,
+    syntax_at,
+)
 from quantale.syntax import tree
 from quantale.workspace.files import CheckedFile, Placed
 
@@ -38,11 +46,12 @@ class Hover:
     blocks: list[Block]
 
 
-def context_at(file: CheckedFile, offset: int) -> Context | None:
-    """Of the smallest expression or binder at a cursor."""
-    if (declaration := declaration_around(file, offset)) is None:
+def context_at(file: CheckedFile, start: int, end: int) -> Context | None:
+    """Of the smallest expression or binder at a cursor, or around a selection."""
+    if (found := syntax_at(file, start, end)) is None:
         return None
-    return _context(declaration, facts_of(declaration), nodes_at(declaration, offset))
+    declaration, path = found
+    return _context(declaration, facts_of(declaration), path)
 
 
 def hover_at(file: CheckedFile, offset: int) -> Hover | None:
@@ -53,7 +62,9 @@ def hover_at(file: CheckedFile, offset: int) -> Hover | None:
     target = facts.references.get(path[-1])
     named = [] if target is None else _describe(file, target)
     context = _context(declaration, facts, path)
-    if context is None or (named and any(isinstance(node, tree.Type) for node in path)):
+    if isinstance(path[-1], tree.GradeHole) and (fill := fills(declaration).get(path[-1].end)):
+        named = [Paragraph(f"The least grade that works here is `{fill}`.")]
+    if context is None or (target and named and any(isinstance(it, tree.Type) for it in path)):
         return Hover(span_of(declaration, path[-1]), named) if named else None
     lines = [f"{context.expression} : {context.type}"]
     if context.rows:

@@ -12,6 +12,7 @@ from quantale.checker.scope import Scope
 from quantale.checker.targets import Level, Local, Parameter, Target, TopLevel
 from quantale.core.types import Name
 from quantale.ide.selection import Span, declaration_around
+from quantale.ide.sketches import tree_of
 from quantale.syntax import tree
 from quantale.syntax.document import Chunk
 from quantale.syntax.lexer import NAME, tokenize
@@ -48,7 +49,7 @@ class Occurrence(NamedTuple):
 
 
 def analyse(chunk: Chunk, scope: Scope) -> Facts:
-    return Facts(chunk.tree, chunk.source, scope)
+    return Facts(tree_of(chunk), chunk.source, scope)
 
 
 def sparing(compute: Callable[[Chunk, Scope], list[T]]) -> Callable[[Chunk, Scope], list[T]]:
@@ -77,7 +78,7 @@ def spelling(target: Target) -> str:
 
 def mentions(chunk: Chunk, scope: Scope) -> list[Mention]:
     """In the order of the source."""
-    declaration = chunk.tree
+    declaration = tree_of(chunk)
     references = dict(analyse(chunk, scope).references)
     declaring: set[tree.Node] = set()
     for namespace, name in declared_names(declaration):

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from quantale.checker.targets import Local, Target, TopLevel
 from quantale.core.printing import show_type
 from quantale.core.program import Claim
+from quantale.ide.excerpts import one_line
 from quantale.ide.names import mentions
-from quantale.ide.outline import one_line
 from quantale.ide.selection import Expression
 from quantale.syntax.diagnostics import Edit
 from quantale.syntax.document import Chunk
 from quantale.syntax.formatting import format_source
 from quantale.syntax.literals import show_number
-from quantale.workspace.files import CheckedFile
+from quantale.workspace.files import CheckedFile, Placed
 
 
 def quantified(claim: Claim, file: CheckedFile) -> tuple[str, ...]:
@@ -39,11 +41,9 @@ def assertion(left: Expression, right: Expression, claim: Claim, holds: bool) ->
     return None
 
 
-def insertion(left: Expression, right: Expression, declaration: str) -> Edit:
-    """Puts it below the later of the two."""
-    file, after = right.declaration.file, right.declaration
-    if left.declaration.file.path == file.path and left.declaration.start > after.start:
-        after = left.declaration
+def insertion(file: CheckedFile, above: Sequence[Placed], declaration: str) -> Edit:
+    """Puts it below the last of those in `above` that are in the file."""
+    after = max([each for each in above if each.file.path == file.path], key=lambda it: it.start)
     line = file.text.line_of(after.end)
     offset = file.text.line_start(line) + len(file.text.line(line))
     if (last := file.declaration_at(offset)) is not None and last.start > after.start:

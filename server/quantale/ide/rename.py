@@ -10,6 +10,7 @@ from quantale.checker.builtins import builtin_names
 from quantale.checker.targets import Level, Local, Parameter, TopLevel
 from quantale.core.types import PRELUDE_MODULE
 from quantale.ide.names import Mention, Occurrence, declaration_of, mentions, spelling, suspects
+from quantale.syntax import tree
 from quantale.syntax.diagnostics import Diagnostic, Edit, apply_edits
 from quantale.syntax.document import Chunk
 from quantale.syntax.lexer import KEYWORDS, name_kind, tokenize
@@ -66,7 +67,13 @@ def _check_spelling(old: str, new: str) -> None:
 def _check_readable(declaration: Placed, old: str) -> None:
     if declaration.chunk.diagnostic is None:
         return
-    resolved = {mention.start for mention in declaration.remember(mentions)}
+    # Past a broken signature, what a name means is only a guess.
+    is_guess = isinstance(declaration.tree, tree.Unreadable)
+    resolved = {
+        mention.start
+        for mention in declaration.remember(mentions)
+        if not is_guess or (mention.declares and isinstance(mention.target, TopLevel))
+    }
     for _, text, start, _ in tokenize(declaration.source):
         if text == old and start not in resolved:
             place = _place(declaration, start)

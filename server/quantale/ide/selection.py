@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from typing import Final, NamedTuple
 
+from quantale.ide.sketches import tree_of
 from quantale.syntax import tree
 from quantale.syntax.lexer import Token, tokenize
-from quantale.syntax.text import Text, difference
+from quantale.syntax.text import Text
 from quantale.syntax.walk import children
 from quantale.workspace.files import CheckedFile, Placed
 
@@ -70,20 +70,25 @@ def nodes_at(declaration: Placed, offset: int) -> list[tree.Node]:
     near = [token for token in tokenize(declaration.source) if token[2] <= start <= token[3]]
     if near:
         _, _, start, end = near[0] if near[-1][0] in _CLOSERS else near[-1]
-    return nodes_covering(declaration.tree, start, end)
+    return nodes_covering(tree_of(declaration.chunk), start, end)
+
+
+def syntax_at(file: CheckedFile, start: int, end: int) -> tuple[Placed, list[tree.Node]] | None:
+    """The one declaration at a cursor or a selection, and its nodes around that place."""
+    if start == end:
+        declaration = declaration_around(file, start)
+        return None if declaration is None else (declaration, nodes_at(declaration, start))
+    if len(selected := _overlapping(file, start, end)) != 1:
+        return None
+    base = selected[0].start
+    return selected[0], _nodes_selected(selected[0], start - base, end - base)
 
 
 def expression_at(file: CheckedFile, start: int, end: int) -> Expression | None:
     """The smallest expression that covers a selection, less its white space and comments."""
-    if start == end:
-        if (declaration := declaration_around(file, start)) is None:
-            return None
-        path = nodes_at(declaration, start)
-    elif len(selected := _overlapping(file, start, end)) == 1:
-        declaration = selected[0]
-        path = _nodes_selected(declaration, start - declaration.start, end - declaration.start)
-    else:
+    if (found := syntax_at(file, start, end)) is None:
         return None
+    declaration, path = found
     for node in reversed(path):
         if isinstance(node, tree.Term) and not isinstance(node, tree.Missing):
             return Expression(declaration, node)
@@ -111,33 +116,6 @@ def selection_ranges(file: CheckedFile, offset: int) -> list[Span]:
     return list(dict.fromkeys([*spans, Span(declaration.start, declaration.end)]))
 
 
-def followed(span: Span, start: int, old: str, new: str) -> Span | None:
-    """Where a span is after `old`, at `start`, has become `new`. None if nothing of it is left."""
-    end, growth = start + len(old), len(new) - len(old)
-    if start < span.end and span.start < end:
-        # Editors often send whole lines, or whole files, in which little has changed.
-        marked = old[span.start - start : span.end - start] if start <= span.start else ""
-        inner_start, inner_end, inserted = difference(old, new)
-        first, end = start + inner_start, start + inner_end
-        if first <= span.start and span.end <= end:
-            return _found_again(marked, span.start - start, old, new, start)
-        start, new = first, inserted
-    if end <= span.start:
-        return Span(span.start + growth, span.end + growth)
-    if start >= span.end:
-        return span
-    return Span(min(span.start, start), max(span.end + growth, start + len(new)))
-
-
-def _found_again(marked: str, offset: int, old: str, new: str, start: int) -> Span | None:
-    """The occurrence in `new` that matches the one in `old`, if both have as many."""
-    before, after = ([m.start() for m in re.finditer(re.escape(marked), t)] for t in (old, new))
-    if len(before) != len(after) or offset not in before:
-        return None
-    found = start + after[before.index(offset)]
-    return Span(found, found + len(marked))
-
-
 def _overlapping(file: CheckedFile, start: int, end: int) -> list[Placed]:
     return [each for each in file.between(start, end) if each.start < end and start < each.end]
 
@@ -145,15 +123,17 @@ def _overlapping(file: CheckedFile, start: int, end: int) -> list[Placed]:
 def _nodes_selected(declaration: Placed, start: int, end: int) -> list[tree.Node]:
     tokens = [each for each in tokenize(declaration.source) if each[2] < end and start < each[3]]
     if not tokens:
-        return nodes_covering(declaration.tree, start, end)
+        return nodes_covering(tree_of(declaration.chunk), start, end)
     start, end = tokens[0][2], tokens[-1][3]
     # Grouping parentheses belong to no node of their own, but select the term that they hold.
     first, last = 0, len(tokens) - 1
     closers = _closers(tokens)
     while closers.get(first) == last and first + 1 < last:
         first, last = first + 1, last - 1
-    path = nodes_covering(declaration.tree, tokens[first][2], tokens[last][3])
-    return path if path[-1].start >= start else nodes_covering(declaration.tree, start, end)
+    path = nodes_covering(tree_of(declaration.chunk), tokens[first][2], tokens[last][3])
+    return (
+        path if path[-1].start >= start else nodes_covering(tree_of(declaration.chunk), start, end)
+    )
 
 
 def _closers(tokens: list[Token]) -> dict[int, int]:

@@ -9,9 +9,10 @@ from quantale.checker.facts import Facts
 from quantale.checker.targets import TopLevel
 from quantale.checker.term_types import spine
 from quantale.core.types import Function
+from quantale.ide.excerpts import excerpt, one_line
 from quantale.ide.names import facts_of
-from quantale.ide.outline import excerpt, one_line
 from quantale.ide.selection import declaration_around, in_comment, nodes_covering, source_of
+from quantale.ide.sketches import tree_of
 from quantale.ide.typing_site import Site
 from quantale.syntax import tree
 from quantale.syntax.document import Chunk
@@ -43,7 +44,7 @@ def signature_at(file: CheckedFile, offset: int) -> SignatureHelp | None:
 
 
 def _help(file: CheckedFile, chunk: Chunk, facts: Facts, cursor: int) -> SignatureHelp | None:
-    for node in reversed(nodes_covering(chunk.tree, cursor, cursor)):
+    for node in reversed(nodes_covering(tree_of(chunk), cursor, cursor)):
         if isinstance(node, tree.Apply) and cursor > node.function.end:
             head, applications = spine(node)
             return _signature(file, chunk, facts, head, len(applications) - 1)

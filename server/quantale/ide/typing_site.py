@@ -44,7 +44,9 @@ def _state_after(tokens: list[Token]) -> Stack | None:
     if not tokens or tokens[0][0] not in DECLARATION_KEYWORDS:
         return None
     end = tokens[-1][3]
-    mended, _ = repair([*tokens, (END, "", end, end)], "declaration")
+    # With nothing after it, recovery would rather drop the `=` of a signature that lacks its type.
+    body = [("?", "?", end, end)] if (tokens[0][0], tokens[-1][0]) == ("def", "=") else []
+    mended, _ = repair([*tokens, *body, (END, "", end, end)], "declaration")
     while mended and mended[-1][2] == mended[-1][3]:
         mended.pop()
     stack = Stack(tables().starts["declaration"])

@@ -25,6 +25,7 @@ class Verdict:
     report: Json | None
     diagnostic: Diagnostic | None = None
     is_lemma: bool = False
+    ran: bool = True
 
     @property
     def word(self) -> str | None:
@@ -89,11 +90,13 @@ class Verdicts:
         return self._run
 
     def plan(self, query: Chunk) -> Run:
-        queries, known = self._queries(), self._known
-        ordinal = queries.index(query)
-        earlier = enumerate(queries[:ordinal])
-        lemmas = [index for index, each in earlier if each in known and known[each][0].is_lemma]
-        return Run(query, ordinal, lemmas)
+        ordinal = self._queries().index(query)
+        return Run(query, ordinal, [each for each in self.lemmas() if each < ordinal])
+
+    def lemmas(self) -> list[int]:
+        """Which of the file's queries are assertions that have been proved."""
+        queries, known = enumerate(self._queries()), self._known
+        return [index for index, each in queries if each in known and known[each][0].is_lemma]
 
     def learn(self, run: Run, dependencies: Dependencies | None) -> None:
         """From now on the run is abandoned as soon as an edit reaches it."""

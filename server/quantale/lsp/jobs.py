@@ -80,8 +80,10 @@ class Jobs:
         left, right = self._expression(*job["left"]), self._expression(*job["right"])
         sides = [Selection(each.declaration.file, *each.span) for each in (left, right)]
         within = job["within"] and read_ratio(job["within"])
+        queries = sides[0].file.queries() if job["lemmas"] else []
+        lemmas = [queries[each] for each in job["lemmas"]]
         outcome = self._runner.compare_spans(
-            sides[0], sides[1], job["seconds"], job["at"], within, job["similar"]
+            sides[0], sides[1], job["seconds"], job["at"], within, job["similar"], lemmas
         )
         claim, answer = outcome.claim, outcome.result
         variables = quantified(claim, sides[0].file) if claim else ()

@@ -6,7 +6,8 @@ from typing import Final
 
 from lsprotocol import types
 
-from quantale.ide.selection import Expression, Span, expression_at, followed
+from quantale.ide.selection import Expression, Span, expression_at
+from quantale.ide.tracking import followed
 from quantale.lsp.client import Client
 from quantale.lsp.documents import Documents
 

@@ -19,6 +19,7 @@ from quantale.syntax.diagnostics import Diagnostic, Label
 
 # A query that is started between two keystrokes would only be abandoned.
 _REST_SECONDS: Final = 0.1
+_CANCELLED: Final = "It was cancelled. Its lens runs it again."
 
 
 class Queries:
@@ -63,16 +64,16 @@ class Queries:
         return {"kind": "query", "seconds": self.seconds, **place}
 
     async def _run_pending(self, buffer: Buffer) -> None:
-        verdicts, status = buffer.verdicts, Status()
+        verdicts, status, cancelled = buffer.verdicts, Status(), asyncio.Event()
         await self._rest()
-        with self._progress.show("Running queries", status):
+        with self._progress.show("Running queries", status, cancelled.set):
             while verdicts.pending and not buffer.held:
                 file = self._documents.file_at(buffer.path)
                 verdicts.follow_imports(file)
                 run = verdicts.begin()
                 status.message = f"line {file.place(run.chunk).line}"
                 before = verdicts.of(run.chunk)
-                if (verdict := await self._run(buffer, run)) is not None:
+                if (verdict := await self._run(buffer, run, cancelled)) is not None:
                     verdicts.follow_imports(self._documents.file_at(buffer.path))
                     verdicts.finish(run, verdict)
                     if not run.stale and verdict.diagnostic != (before and before.diagnostic):
@@ -84,8 +85,10 @@ class Queries:
         while (left := self._resting_until - time.monotonic()) > 0:
             await asyncio.sleep(left)
 
-    async def _run(self, buffer: Buffer, run: Run) -> Verdict | None:
+    async def _run(self, buffer: Buffer, run: Run, cancelled: asyncio.Event) -> Verdict | None:
         """None if an edit has made it pointless."""
+        if cancelled.is_set():
+            return _failure(run, _CANCELLED)
         job, texts = self.job(buffer, run), self._documents.texts()
 
         def started(found: Json) -> None:
@@ -102,12 +105,15 @@ class Queries:
                 return _failure(run, str(error))
             return _verdict(result)
 
-        task = asyncio.create_task(attempt())
+        task, button = asyncio.create_task(attempt()), asyncio.create_task(cancelled.wait())
         run.on_stale = task.cancel
         try:
-            await asyncio.wait([task])
+            await asyncio.wait([task, button], return_when=asyncio.FIRST_COMPLETED)
+            if not task.done():
+                return _failure(run, _CANCELLED)
         finally:
             task.cancel()
+            button.cancel()
         return None if task.cancelled() else task.result()
 
 
@@ -121,5 +127,5 @@ def _verdict(result: Json) -> Verdict:
 
 def _failure(run: Run, reason: str) -> Verdict:
     report = {"verdict": "unknown", "summary": "not run", "text": reason, "markdown": reason}
-    label = Label(0, len(run.chunk.source))
-    return Verdict(report, Diagnostic("undecided", f"this query has no result. {reason}", label))
+    message, label = f"this query has no result. {reason}", Label(0, len(run.chunk.source))
+    return Verdict(report, Diagnostic("undecided", message, label), ran=False)

@@ -2,6 +2,7 @@ local editor = ...
 
 local diagnostic = editor.await_diagnostics(1)[1]
 assert(editor.contains(diagnostic.message, "used 3 times"), diagnostic.message)
+assert(editor.contains(diagnostic.message, "4:33: used here"), diagnostic.message)
 editor.await("the underline", function()
   return vim.iter(vim.inspect_pos(0, diagnostic.lnum, diagnostic.col).extmarks):any(function(mark)
     return mark.opts.hl_group == "DiagnosticUnderlineError"

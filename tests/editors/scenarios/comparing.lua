@@ -4,7 +4,7 @@ editor.await_client()
 
 editor.select("2 * n")
 editor.type(":QuantaleCompare<CR>")
-editor.await_message("mark")
+editor.await_message("Nothing is marked")
 
 editor.select("n + n")
 editor.type(":QuantaleMark<CR>")
@@ -20,9 +20,13 @@ editor.type("q")
 editor.expect(editor.floats(), {})
 
 editor.select("n * n")
-editor.type(":QuantaleCompare within 1<CR>")
-assert(editor.await_float():match("^Proved"))
+editor.type(":QuantaleCompare within 1 similar<CR>")
+report = editor.await_float()
+assert(report:match("^Refuted") and report:match("n %+ n +<~ +n %* n"), report)
 editor.type("q")
+
+editor.type(":QuantaleCancel<CR>")
+editor.await_message("no comparison is running")
 
 editor.type(":QuantaleCompare nearly<CR>")
 editor.await_message("usage:")

@@ -84,6 +84,7 @@ function M.show(report, pin)
   vim.wo[window].breakindent = true
   vim.wo[window].statuscolumn = " "
   vim.bo[buffer].filetype = "quantale-report"
+  vim.fn.matchadd("QuantaleQuoted", [[\%>1l`[^`]\+`]], 0, -1, { window = window })
   place(window)
 
   latest_window = window

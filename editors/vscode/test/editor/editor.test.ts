@@ -2,39 +2,53 @@
 
 import assert from "node:assert/strict";
 import { copyFileSync, cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { type Editor, launch, run } from "./launch";
 import { eventually, Workbench } from "./workbench";
 
 const OUTPUT = "test/editor/output";
-const SERVER = ".venv/bin/quantale";
+const TITLE_BAR_HEIGHT = 30;
+const CONFIGURED = "tools/quantale";
+const IN_ENVIRONMENT = ".venv/bin/quantale";
 
 let editor: Editor;
 let workbench: Workbench;
 let failedStep: string | undefined;
 
-/** The workspace's server is the real one, behind a script that counts its starts. */
+/** The workspace's servers are the real one, behind scripts that count their starts. */
 function prepare(workspace: string): void {
-  copyFileSync("../../tests/editors/powers.qtl", join(workspace, "powers.qtl"));
-  mkdirSync(join(workspace, ".venv/bin"), { recursive: true });
+  for (const name of ["powers.qtl", "secrets.qtl"]) {
+    copyFileSync(join("../../tests/editors", name), join(workspace, name));
+  }
   const script = `#!/bin/sh\necho >> "$0.starts"\nexec "${run("which", "quantale")}" "$@"\n`;
-  writeFileSync(join(workspace, SERVER), script, { mode: 0o755 });
+  for (const server of [CONFIGURED, IN_ENVIRONMENT]) {
+    mkdirSync(dirname(join(workspace, server)), { recursive: true });
+    writeFileSync(join(workspace, server), script, { mode: 0o755 });
+  }
   mkdirSync(join(workspace, ".vscode"));
-  writeSettings(workspace, { "quantale.server.path": join(workspace, SERVER) });
+  writeSettings(workspace, { "quantale.server.path": join(workspace, CONFIGURED) });
 }
 
 function writeSettings(workspace: string, settings: object): void {
   writeFileSync(join(workspace, ".vscode/settings.json"), JSON.stringify(settings));
 }
 
-function serverStarts(): number {
-  const record = join(editor.workspace, `${SERVER}.starts`);
+function starts(server: string): number {
+  const record = join(editor.workspace, `${server}.starts`);
   return existsSync(record) ? readFileSync(record).length : 0;
 }
 
-async function screenshot(name: string): Promise<void> {
-  await editor.page.screenshot({ path: join(OUTPUT, `${name}.png`), animations: "disabled" });
+async function started(server: string, times: number): Promise<void> {
+  await eventually(`${server} to start`, () =>
+    Promise.resolve(starts(server) >= times || undefined),
+  );
+}
+
+/** With a size, only that much of what is below the title bar. */
+async function screenshot(name: string, size?: { width: number; height: number }): Promise<void> {
+  const clip = size && { x: 0, y: TITLE_BAR_HEIGHT, ...size };
+  await editor.page.screenshot({ path: join(OUTPUT, `${name}.png`), animations: "disabled", clip });
 }
 
 function step(name: string, act: () => Promise<void>): void {
@@ -62,7 +76,7 @@ describe("VS Code", () => {
   step("runs nothing from an untrusted workspace, and says how to get a server", async () => {
     await workbench.openFile("powers.qtl");
     await workbench.notification(/not found.*pip install.*not trusted/).waitFor();
-    assert.equal(serverStarts(), 0);
+    assert.equal(starts(CONFIGURED) + starts(IN_ENVIRONMENT), 0);
   });
 
   step("underlines a grade error at its binder, once the workspace is trusted", async () => {
@@ -73,8 +87,8 @@ describe("VS Code", () => {
       .click();
     await editor.page.getByText("You trust this folder").waitFor();
     await workbench.runCommand("View: Close Editor");
+    await started(CONFIGURED, 1);
     await workbench.squiggles.waitFor();
-    assert.equal(serverStarts(), 1);
     await workbench.runCommand("Notifications: Clear All Notifications");
     await workbench.runCommand("View: Toggle Primary Side Bar Visibility");
   });
@@ -86,8 +100,9 @@ describe("VS Code", () => {
 
   step("explains the error and the context on hover", async () => {
     await workbench.select("(?<=\\[)x");
-    await workbench.hover(/used 3 times/);
-    await screenshot("vscode-error");
+    await workbench.press("ArrowLeft");
+    await workbench.hover(/used 3 times.*allowed/s);
+    await screenshot("vscode-error", { width: 720, height: 380 });
     await workbench.select("x \\* x \\* x");
     await workbench.hover(/variable\s*type\s*allowed/);
   });
@@ -104,7 +119,8 @@ describe("VS Code", () => {
     await workbench.select("(?<== )2(?= \\* n)");
     await workbench.inWebview(".judgement", /^2 : Int/);
     await workbench.select("x \\* x \\* x");
-    await workbench.inWebview(".context", /allowed.*xInt3/);
+    await workbench.inWebview(".judgement", /^x \* x \* x : Int/);
+    await workbench.inWebview(".context", /allowed.*xInt330/);
   });
 
   step("compares two selections and opens the report", async () => {
@@ -112,7 +128,8 @@ describe("VS Code", () => {
     await workbench.runCommand("Quantale: Compare the Two Selections");
     const report = await workbench.inWebview(".report.refuted", /distance/i);
     assert.match(await report.innerText(), /n \+ n[^]*n \* n/);
-    await screenshot("vscode-report");
+    await workbench.inWebview(".judgement", /^n [+*] n : Int/);
+    await screenshot("vscode-report", { width: 1100, height: 560 });
   });
 
   step("decorates the mark, compares with it, and pins the result", async () => {
@@ -131,8 +148,7 @@ describe("VS Code", () => {
     await workbench.select("n \\* n");
     await workbench.codeAction(/Compare with/);
     await workbench.inWebview(".report.refuted", /n \* n/);
-    await workbench.lens(/144/).click();
-    await workbench.inWebview(".report", /144/);
+    await workbench.clickLens(/144/, ".report");
   });
 
   step("says why a comparison cannot be made", async () => {
@@ -144,9 +160,10 @@ describe("VS Code", () => {
   step("restarts the server, finding it in the virtual environment", async () => {
     await workbench.runCommand("Quantale: Restart Server");
     await workbench.mark.waitFor({ state: "detached" });
-    await eventually("a second start", () => Promise.resolve(serverStarts() === 2 || undefined));
+    await started(CONFIGURED, 2);
+    const before = starts(IN_ENVIRONMENT);
     writeSettings(editor.workspace, {});
-    await eventually("a third start", () => Promise.resolve(serverStarts() === 3 || undefined));
+    await started(IN_ENVIRONMENT, before + 1);
   });
 
   step("checks as you type", async () => {
@@ -177,5 +194,23 @@ describe("VS Code", () => {
     await workbench.line(/double~twice/).waitFor();
     await workbench.runCommand("Format Document");
     await workbench.line(/double\s~\stwice/).waitFor();
+  });
+
+  step("shows a leak", async () => {
+    await workbench.runCommand("View: Toggle Panel Visibility");
+    await workbench.runCommand("View: Toggle Primary Side Bar Visibility");
+    await workbench.openFile("secrets.qtl");
+    await workbench.runCommand("View: Toggle Primary Side Bar Visibility");
+    await workbench.select("(?<=\\[)salary");
+    await workbench.codeAction(/Show the leak/);
+    await workbench.inWebview(".report.refuted", /bonus \[.*bonus \[/s);
+    await screenshot("vscode-leak");
+  });
+
+  step("reports the distance for each observer", async () => {
+    await workbench.select("paid|raised");
+    await workbench.runCommand("Quantale: Compare the Two Selections");
+    await workbench.inWebview(".report.refuted table", /low.*high/s);
+    await screenshot("vscode-observers");
   });
 });

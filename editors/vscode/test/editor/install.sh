@@ -30,8 +30,11 @@ install_editor() {
   tar --extract --gzip --strip-components=1 --file "$(npm pack --silent "code-server@$version")"
   rm code-server-*.tgz
 
+  # The test needs no built-in extension but the themes, and some of them send telemetry.
+  find lib/vscode/extensions -mindepth 1 -maxdepth 1 ! -name 'theme-*' -exec rm -rf {} +
+
   # The packages' install scripts download binaries, so build the few that are needed instead.
-  for folder in . lib/vscode lib/vscode/extensions; do
+  for folder in . lib/vscode; do
     (cd "$folder" && npm install --omit=dev --ignore-scripts --no-audit --no-fund --loglevel=error)
   done
   npm_config_nodedir=$(dirname "$(dirname "$(node --print process.execPath)")")

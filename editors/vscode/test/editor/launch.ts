@@ -18,11 +18,14 @@ const SETTINGS = {
   "editor.fontFamily": "DejaVu Sans Mono",
   "editor.minimap.enabled": false,
   "editor.quickSuggestions": { other: "off" },
+  "editor.renderWhitespace": "none",
+  "editor.selectionHighlight": false,
   "extensions.ignoreRecommendations": true,
   "files.autoSave": "off",
-  "git.enabled": false,
   "security.workspace.trust.startupPrompt": "never",
+  "telemetry.telemetryLevel": "off",
   "window.commandCenter": false,
+  "workbench.activityBar.location": "hidden",
   "workbench.colorTheme": "Default Dark Modern",
   "workbench.startupEditor": "none",
 };
@@ -70,7 +73,7 @@ export async function launch(prepare: (workspace: string) => void): Promise<Edit
   const server = spawn(process.execPath, [...command, ...flags.split(" ")], {
     // With no server on PATH, and no login shell to put one there, the workspace has to supply it.
     env: { ...OFFLINE, PATH: searchPathWithout("quantale"), VSCODE_CLI: "1" },
-    stdio: ["ignore", "pipe", "inherit"],
+    stdio: ["ignore", "pipe", "pipe"],
     detached: true, // a process group of its own, so that it can be ended with all its children
   });
   const close = async (): Promise<void> => {
@@ -81,7 +84,7 @@ export async function launch(prepare: (workspace: string) => void): Promise<Edit
 
   try {
     const address = await addressOf(server);
-    const page = await browser.newPage({ viewport: { width: 1180, height: 640 } });
+    const page = await browser.newPage({ viewport: { width: 1100, height: 660 } });
     page.setDefaultTimeout(PATIENCE_MILLISECONDS);
     await page.goto(`${address}?folder=${encodeURIComponent(workspace)}`);
     return { page, workspace, logs: join(profile, "logs"), close };
@@ -108,6 +111,7 @@ function addressOf(server: ChildProcess): Promise<string> {
     };
     setTimeout(fail, PATIENCE_MILLISECONDS).unref();
     server.on("exit", fail);
+    server.stderr?.on("data", (data: Buffer) => (output += data.toString()));
     server.stdout?.on("data", (data: Buffer) => {
       output += data.toString();
       const address = /http:\/\/127\.0\.0\.1:\d+\//.exec(output);

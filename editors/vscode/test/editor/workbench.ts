@@ -13,7 +13,7 @@ export class Workbench {
 
   constructor(readonly page: Page) {
     this.code = page.locator(".editor-instance .monaco-editor").first();
-    this.squiggles = this.code.locator(".squiggly-error");
+    this.squiggles = this.code.locator(".squiggly-error").first();
     this.mark = this.code.locator(".view-overlays [class*=TextEditorDecorationType]");
   }
 
@@ -29,7 +29,7 @@ export class Workbench {
 
   async openFile(name: string): Promise<void> {
     await this.page.getByRole("treeitem", { name }).dblclick();
-    await this.code.waitFor();
+    await this.page.locator(`.editor-instance .monaco-editor[data-uri$="${name}"]`).waitFor();
   }
 
   async runCommand(title: string): Promise<void> {
@@ -44,11 +44,15 @@ export class Workbench {
 
   /** Selects every match of a regular expression. */
   async select(pattern: string): Promise<void> {
-    await this.press("Control+1", "Escape", "Control+f");
     const find = this.code.locator(".find-widget.visible");
+    await this.askUntilShown(find, async () => {
+      // Keys that are pressed in a webview reach the workbench late, so leave it by a click.
+      await this.click(this.page.locator(".tabs-container .tab.active", { hasText: ".qtl" }));
+      await this.press("Escape", "Control+f");
+    });
     await find.getByRole("checkbox", { name: "Use Regular Expression" }).check();
     await find.getByRole("textbox", { name: "Find" }).fill(pattern);
-    await find.locator(".matchesCount", { hasText: /of \d/ }).waitFor();
+    await find.locator(".matchesCount", { hasText: /of \d/ }).waitFor({ state: "attached" });
     await this.press("Alt+Enter");
     await this.click(find.getByRole("button", { name: "Close" }));
     await find.waitFor({ state: "detached" });
@@ -65,6 +69,14 @@ export class Workbench {
 
   lens(text: RegExp): Locator {
     return this.code.locator(".codelens-decoration a", { hasText: text });
+  }
+
+  /** Lenses are drawn anew as verdicts arrive, which may lose a click. */
+  async clickLens(text: RegExp, opened: string): Promise<void> {
+    await eventually(`the report of ${String(text)}`, async () => {
+      await this.click(this.lens(text));
+      return this.inWebview(opened, text, ATTEMPT_MILLISECONDS).catch(() => undefined);
+    });
   }
 
   async hover(expected: RegExp): Promise<void> {
@@ -87,17 +99,18 @@ export class Workbench {
   }
 
   /** Waits for an element in any webview. Each redraw of one is a new frame. */
-  async inWebview(selector: string, text: RegExp): Promise<Locator> {
-    return eventually(`${selector} with ${String(text)}`, async () => {
+  async inWebview(selector: string, text: RegExp, milliseconds?: number): Promise<Locator> {
+    const find = async (): Promise<Locator | undefined> => {
       for (const frame of this.page.frames().filter((frame) => frame.name() !== "")) {
         const element = frame.locator(selector, { hasText: text }).first();
         if (await element.isVisible().catch(() => false)) return element;
       }
       return undefined;
-    });
+    };
+    return eventually(`${selector} with ${String(text)}`, find, milliseconds);
   }
 
-  /** A menu or hover opened before the server is ready stays empty, so open it again. */
+  /** A key may be lost, and a menu opened before the server is ready stays empty. */
   private async askUntilShown(target: Locator, ask: () => Promise<void>): Promise<void> {
     await eventually(String(target), async () => {
       await ask();
@@ -120,8 +133,9 @@ export class Workbench {
 export async function eventually<T>(
   what: string,
   attempt: () => Promise<T | undefined>,
+  milliseconds = PATIENCE_MILLISECONDS,
 ): Promise<T> {
-  const deadline = Date.now() + PATIENCE_MILLISECONDS;
+  const deadline = Date.now() + milliseconds;
   while (Date.now() < deadline) {
     const result = await attempt();
     if (result !== undefined) return result;

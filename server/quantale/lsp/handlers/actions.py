@@ -7,8 +7,8 @@ from typing import Final
 
 from lsprotocol import types
 
+from quantale.ide.excerpts import excerpt
 from quantale.ide.fixes import leaking_definition, problems_near
-from quantale.ide.outline import excerpt
 from quantale.ide.selection import Expression, Span, definitions_selected, expression_at
 from quantale.lsp.capabilities import COMPARISON_KIND, Command
 from quantale.lsp.handlers.rendering import workspace_edit

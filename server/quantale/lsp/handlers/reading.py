@@ -7,7 +7,7 @@ from typing import Final
 from lsprotocol import types
 
 from quantale.equivalence.reports.blocks import Listing
-from quantale.ide.hints import hints
+from quantale.ide.hints import hints_of
 from quantale.ide.hover import Hover, hover_at
 from quantale.ide.selection import Span
 from quantale.lsp.capabilities import Command
@@ -51,10 +51,10 @@ async def inlay_hints(session: Session, parameters: types.InlayHintParams) -> li
             documents.position(file.text, offset),
             hint.label,
             types.InlayHintKind.Type,
-            padding_left=hint.kind == "usage" or None,
+            padding_left=not hint.label.startswith("!") or None,
         )
         async for declaration in documents.paced(file, file.between(start, end))
-        for hint in declaration.remember(hints)
+        for hint in hints_of(declaration)
         if wanted[hint.kind] and start <= (offset := declaration.start + hint.offset) <= end
     ]
 

@@ -8,16 +8,16 @@ from typing import Final
 
 from lsprotocol import types
 
-from quantale.ide import outline
-from quantale.ide.outline import Symbol
+from quantale.ide.folding import comment_folds, declaration_folds
 from quantale.ide.selection import selection_ranges
+from quantale.ide.symbols import Kind, Symbol, remoteness, search, symbol_of
 from quantale.lsp.folders import sources_under
 from quantale.lsp.session import Session
 from quantale.workspace.files import CheckedFile
 
 _MOST_WORKSPACE_SYMBOLS: Final = 200
 # Each is in the protocol's first version, so every editor knows it.
-_KINDS: Final[dict[outline.Kind, types.SymbolKind]] = {
+_KINDS: Final[dict[Kind, types.SymbolKind]] = {
     "function": types.SymbolKind.Function,
     "constant": types.SymbolKind.Constant,
     "data": types.SymbolKind.Enum,
@@ -34,7 +34,7 @@ async def document_symbols(session: Session, parameters: types.DocumentSymbolPar
     nests = session.client.supports("textDocument.documentSymbol.hierarchicalDocumentSymbolSupport")
     symbols: list[object] = []
     async for declaration in session.documents.paced(file, file.declarations()):
-        if (symbol := outline.symbol_of(declaration)) is not None:
+        if (symbol := symbol_of(declaration)) is not None:
             symbols += [_nested(session, file, symbol)] if nests else _flat(session, file, symbol)
     return symbols
 
@@ -51,7 +51,7 @@ async def workspace_symbols(
             continue
         seen.add(path)
         with documents.borrowed(path) as file:
-            for symbol in outline.search(file, query, _MOST_WORKSPACE_SYMBOLS) if file else ():
+            for symbol in search(file, query, _MOST_WORKSPACE_SYMBOLS) if file else ():
                 assert file is not None
                 location = documents.location(file, symbol.name_span)
                 home = os.path.basename(path)
@@ -60,7 +60,7 @@ async def workspace_symbols(
                         location, symbol.name, _KINDS[symbol.kind], container_name=home
                     )
                 )
-    found.sort(key=lambda each: outline.remoteness(query, each.name))
+    found.sort(key=lambda each: remoteness(query, each.name))
     return found[:_MOST_WORKSPACE_SYMBOLS]
 
 
@@ -68,9 +68,7 @@ async def folding_ranges(
     session: Session, parameters: types.FoldingRangeParams
 ) -> list[types.FoldingRange]:
     documents, file = session.documents, session.documents.file(parameters.text_document.uri)
-    groups = chain(
-        map(outline.declaration_folds, file.declarations()), outline.comment_folds(file.text)
-    )
+    groups = chain(map(declaration_folds, file.declarations()), comment_folds(file.text))
     folds = sorted([fold async for group in documents.paced(file, groups) for fold in group])
     return [
         types.FoldingRange(first, last, kind=types.FoldingRangeKind.Comment if comment else None)

@@ -1,23 +1,18 @@
-"""What a file declares, and where it can be folded."""
+"""What a file declares."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Final, Literal, NamedTuple, TypeAlias
+from typing import Final, Literal, TypeAlias
 
+from quantale.ide.excerpts import excerpt, heading, one_line
 from quantale.ide.selection import Span, source_of, span_of
 from quantale.syntax import tree
-from quantale.syntax.lexer import SPACE, tokenize
-from quantale.syntax.text import Text
-from quantale.syntax.walk import descendants
 from quantale.workspace.files import CheckedFile, Placed
 
 Kind: TypeAlias = Literal["function", "constant", "data", "alias", "constructor", "query"]
 
-_FOLDED: Final = (tree.Case, tree.Arm, tree.Lambda, tree.If, tree.Tuple, tree.LazyPair)
 _KIND_OF_KEYWORD: Final[dict[str | None, Kind]] = {"data": "data", "type": "alias"}
-_EXCERPT_LENGTH: Final = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,35 +23,6 @@ class Symbol:
     span: Span
     name_span: Span
     members: tuple[Symbol, ...] = ()
-
-
-class Fold(NamedTuple):
-    first_line: int
-    last_line: int
-    comment: bool = False
-
-
-def one_line(source: str) -> str:
-    """Source text without its comments and line breaks."""
-    pieces: list[str] = []
-    previous_end = 0
-    for _, _, start, end in tokenize(source):
-        pieces.append((" " if pieces and start > previous_end else "") + source[start:end])
-        previous_end = end
-    return "".join(pieces)
-
-
-def excerpt(source: str, length: int = _EXCERPT_LENGTH) -> str:
-    """The start of some source text, short enough for a title."""
-    line = one_line(source[: length * 20])
-    return line if len(line) <= length else line[: length - 1].rstrip() + "…"
-
-
-def heading(declaration: Placed) -> str:
-    """A definition up to its `=`, or all of any other declaration."""
-    if not isinstance(definition := declaration.tree, tree.Definition):
-        return declaration.source
-    return one_line(declaration.source[: definition.body.start]).rstrip("( ").removesuffix("=")
 
 
 def symbol_of(declaration: Placed) -> Symbol | None:
@@ -110,25 +76,3 @@ def remoteness(query: str, name: str) -> tuple[bool, int, str]:
 def _matches(query: str, name: str) -> bool:
     characters = iter(name.casefold())
     return all(character in characters for character in query.casefold())
-
-
-def declaration_folds(declaration: Placed) -> list[Fold]:
-    """The declaration and its longer terms; of those that start on one line, the outermost."""
-    text = declaration.file.text
-    first, last = text.line_of(declaration.start), text.line_of(declaration.end)
-    folds = {first: Fold(first, last)}
-    for node in descendants(declaration.tree) if last > first + 1 else ():
-        if isinstance(node, _FOLDED):
-            start, end = span_of(declaration, node)
-            fold = Fold(text.line_of(start), text.line_of(end))
-            folds.setdefault(fold.first_line, fold)
-    return [fold for fold in folds.values() if fold.last_line > fold.first_line]
-
-
-def comment_folds(text: Text) -> Iterator[list[Fold]]:
-    """For each line, the run of comment lines that ends there, if one does."""
-    first = 0
-    for line in range(text.line_count + 1):
-        if not text.line(line).lstrip(SPACE).startswith("--"):
-            yield [Fold(first, line - 1, comment=True)] if line - first > 1 else []
-            first = line + 1

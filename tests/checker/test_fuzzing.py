@@ -17,6 +17,7 @@ from quantale.syntax.diagnostics import apply_edits
 from quantale.syntax.formatting import format_source
 from quantale.syntax.parser import parse_declaration
 from quantale.syntax.walk import descendants
+from tests.checker.core_types import check_core
 from tests.checker.mutants import mutate_program
 from tests.support.mutations import mutate, samples
 from tests.support.programs import checked_file
@@ -64,8 +65,10 @@ def check_declaration(placed):
         facts.judgement(node)
     facts.rows_at(len(placed.source) // 2), facts.binders(), facts.box_grades(), facts.leaks()
     if isinstance(declaration, tree.Definition) and not placed.chunk.diagnostic:
-        fault = lower_definition(declaration, scope).fault
-        assert (fault is None) == (placed.checked.fault is None)
+        lowered = lower_definition(declaration, scope)
+        assert (lowered.fault is None) == (placed.checked.fault is None)
+        if lowered.fault is None:
+            check_core(lowered.body, placed.file.program)
     elif isinstance(declaration, tree.Comparison | tree.Evaluation) and not placed.diagnostics:
         placed.file.module.lower_query(placed.chunk)
 

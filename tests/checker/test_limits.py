@@ -43,6 +43,13 @@ def test_an_error_in_a_long_definition_is_brief():
     assert [fix.title for fix in error.fixes] == ["change `!3` to `!20000`"]
 
 
+def test_a_missing_case_is_shown_briefly():
+    pattern = f"{'(_, ' * 5_000}True{')' * 5_000}"
+    source = f"eval case diverge of | {pattern} -> 1 end"
+    (error,) = checked_file(source).diagnostics()
+    assert len(error.message + "".join(error.notes)) < 1_000
+
+
 @pytest.mark.parametrize(
     ("algebra", "before", "after"),
     [("sensitivity", "2 * ({} + ", ")"), ("linear", "if {} == 0 then 0 else ", "")],

@@ -2,8 +2,10 @@
 
 import pytest
 
-from quantale.checker.limits import MAX_TYPE_SIZE
+from quantale.checker.limits import MAX_COVERAGE_STEPS, MAX_TYPE_SIZE, MAX_UNIFICATION_STEPS
+from quantale.grades.amounts import MAX_GRADE_BITS
 from quantale.grades.lattice import MAX_LEVELS
+from quantale.grades.polynomials import MAX_DEGREE, MAX_TERMS
 from quantale.syntax import limits
 from tests.support.commands import report
 
@@ -29,6 +31,17 @@ def test_long_programs_check_and_run():
     assert [query["value"] for query in file["queries"]] == ["(20000, 5000, 5000, 50000, 1)", "9"]
 
 
+def intricate_match(pairs):
+    """Each arm tests one of the first fields and one of the last, so that the cases multiply."""
+    arms = [
+        ", ".join(value if place % pairs == pair else "_" for place in range(2 * pairs))
+        for pair in range(pairs)
+        for value in ("True", "False")
+    ]
+    arms += [f"{'_, ' * (2 * pairs - 1)}{value}" for value in ("True", "False")]
+    return f"eval case diverge of {''.join(f'| ({arm}) -> 1 ' for arm in arms)} end"
+
+
 TOO_MUCH = {
     "characters": (limits.MAX_FILE_CHARACTERS, lambda n: "\n" * n),
     "declarations": (limits.MAX_DECLARATIONS, lambda n: "eval 1 " * 10 * n),
@@ -46,6 +59,17 @@ TOO_MUCH = {
         MAX_TYPE_SIZE,
         lambda _: f"eval let x0 = 1 in {numbered('let x{next} = (x{n}, x{n}) in ', 100)} x100",
     ),
+    "unification": (
+        MAX_UNIFICATION_STEPS,
+        lambda _: f"eval \\(x0 : !1 Int). {numbered('let x{next} = Some x{n} in ', 2_000)} 0",
+    ),
+    "coverage": (MAX_COVERAGE_STEPS, lambda _: intricate_match(20)),
+    "size of a grade": (MAX_GRADE_BITS, lambda _: "type T = !({0} * {0}) Int".format("9" * 9_000)),
+    "terms of a grade": (
+        MAX_TERMS,
+        lambda n: f"def f {{{numbered('r{n} ', n)}}} : !(1{numbered(' + r{n}', n)}) Int = f",
+    ),
+    "degree of a grade": (MAX_DEGREE, lambda n: f"def f {{r}} : !(1{' * r' * n}) Int = f"),
 }
 
 

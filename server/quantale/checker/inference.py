@@ -12,7 +12,7 @@ from quantale.checker.constants import Constants
 from quantale.checker.explanations.mismatches import report_mismatch
 from quantale.checker.grade_solver import GradeMeta, GradeSolver
 from quantale.checker.limits import TypeTooLargeError
-from quantale.checker.report import Report
+from quantale.checker.report import Report, quoted
 from quantale.checker.scope import UNKNOWN, Scope, Signature
 from quantale.checker.targets import Local, TopLevel
 from quantale.checker.unification import Kind, Meta, Solution, Unifier, resolve
@@ -37,8 +37,6 @@ from quantale.grades.protocol import Grade
 from quantale.syntax import tree
 
 Pair = TypeVar("Pair", Function, Tensor, With)
-
-_SHOWN_LENGTH = 200
 
 
 class Instance(NamedTuple):
@@ -261,4 +259,4 @@ class Inference:
             text = show_type(self.shown_types().of(type_), self.algebra)
         except TypeTooLargeError:
             return "a very large type"
-        return f"`{text}`" if len(text) <= _SHOWN_LENGTH else f"`{text[:_SHOWN_LENGTH]}…`"
+        return quoted(text)

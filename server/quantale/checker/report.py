@@ -10,6 +10,7 @@ from quantale.syntax import tree
 from quantale.syntax.diagnostics import Code, Diagnostic, Edit, Fix, Label
 
 _EXCERPT_LENGTH: Final = 40
+_QUOTED_LENGTH: Final = 200
 
 
 def label(node: tree.Node, message: str = "") -> Label:
@@ -22,6 +23,11 @@ def replacing(node: tree.Node, text: str) -> Edit:
 
 def surrounding(node: tree.Node, before: str, after: str) -> tuple[Edit, Edit]:
     return Edit(node.start, node.start, before), Edit(node.end, node.end, after)
+
+
+def quoted(text: str) -> str:
+    """In backquotes, and cut short if it is long."""
+    return f"`{text}`" if len(text) <= _QUOTED_LENGTH else f"`{text[:_QUOTED_LENGTH]}…`"
 
 
 def counted(number: int, noun: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Final
 
-from quantale.checker.report import label
+from quantale.checker.report import label, quoted
 from quantale.core.terms import BOX_TAG, PAIR_TAG
 from quantale.syntax import tree
 from quantale.syntax.diagnostics import Diagnostic, Edit, Fix
@@ -26,7 +26,7 @@ class Shape:
 def describe_missing(
     source: str, match: tree.Case | tree.Pattern, shapes: list[Shape | None]
 ) -> Diagnostic:
-    examples = [f"`{_show(shape, examples=True)}`" for shape in shapes[:4]]
+    examples = [quoted(_show(shape, examples=True)) for shape in shapes[:4]]
     if not isinstance(match, tree.Case):
         return Diagnostic(
             "coverage",

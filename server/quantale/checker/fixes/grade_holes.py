@@ -108,7 +108,8 @@ class _Solver:
         if not least:
             return
         rescaled = self._rescaled(group, least)
-        candidates = [least, rescaled, dict.fromkeys(least, self.algebra.top)]
+        guesses = [dict.fromkeys(least, each) for each in (self.algebra.one, self.algebra.top)]
+        candidates = [least, rescaled, *guesses]
         if all(self.algebra.leq(rescaled[box], least[box]) for box in least):
             candidates[:2] = rescaled, least
         tried = []

@@ -1,9 +1,11 @@
-"""One comparison: the prover lowers the upper bound, and the search for witnesses raises the lower."""
+"""One comparison: proofs lower the upper bound, and witnesses raise the lower."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Final
 
 from quantale.core.program import Claim, Fault, Program
@@ -26,6 +28,8 @@ _GROWTH: Final = 4
 _PROVER_SHARE: Final = 2
 _STEPS_FOR_OTHER_OBSERVERS: Final = 12_000
 _STEPS_TO_ILLUSTRATE: Final = 4_000
+_STEPS_FOR_A_FULL_WITNESS: Final = 20_000
+_READABLE_DENOMINATOR: Final = 10**12
 
 
 def answer(program: Program, claim: Claim, lemmas: Sequence[Claim], budget: Budget) -> Answer:
@@ -47,7 +51,7 @@ def answer(program: Program, claim: Claim, lemmas: Sequence[Claim], budget: Budg
     result = replace(
         result,
         verdict=comparison.verdict,
-        bounds=comparison.bounds,
+        bounds=comparison.readable_bounds,
         refutation=comparison.refutation,
         proof=comparison.prover.proof() if comparison.sound else (),
         relation=comparison.prover.relation() if comparison.sound else (),
@@ -95,8 +99,21 @@ class _Comparison:
         return Bounds(max(shown, self.prover.lower, self.known.lower), upper)
 
     @property
+    def readable_bounds(self) -> Bounds:
+        """Where a run was cut short, the upper bound has endless digits that mean nothing."""
+        lower, upper = self.bounds.lower, self.bounds.upper
+        if (
+            lower < upper
+            and isinstance(upper, Fraction)
+            and upper.denominator > _READABLE_DENOMINATOR
+        ):
+            rounded = Fraction(math.ceil(upper * _READABLE_DENOMINATOR), _READABLE_DENOMINATOR)
+            upper = min(rounded, self._tolerance) if upper <= self._tolerance else rounded
+        return Bounds(lower, upper)
+
+    @property
     def verdict(self) -> Verdict:
-        if self._witnessed > self._tolerance:
+        if self.refutation is not None and self.bounds.lower > self._tolerance:
             return "refuted"
         return "proved" if self.sound and self.bounds.upper <= self._tolerance else "unknown"
 
@@ -134,6 +151,9 @@ class _Comparison:
 
     def _is_settled(self) -> bool:
         decided = self.verdict != "unknown"
+        # A supremum can be known long before a witness that itself goes past the claim is found.
+        if self.verdict == "refuted" and self._witnessed <= self._tolerance:
+            decided = self._witness_steps > _STEPS_FOR_A_FULL_WITNESS
         if self._claim.kind != "compare":
             return decided
         return decided and self.bounds.lower >= self.bounds.upper
@@ -183,7 +203,7 @@ def _observe(
 ) -> dict[str, Bounds]:
     """Bounds for every level. An observer sees at least as much as those below it."""
     algebra = program.algebra
-    found = {claim.observer or algebra.levels[-1]: main.bounds}
+    found = {claim.observer or algebra.levels[-1]: main.readable_bounds}
     if claim.kind != "compare":
         budget = budget.portion(_STEPS_FOR_OTHER_OBSERVERS)
     for index, level in enumerate(algebra.levels):
@@ -197,5 +217,5 @@ def _observe(
         comparison.known = Bounds(max(below, default=ZERO), min(above, default=far))
         if comparison.known.lower < comparison.known.upper:
             comparison.run(budget.portion(budget.steps_left // (len(algebra.levels) - index)))
-        found[level] = comparison.bounds
+        found[level] = comparison.readable_bounds
     return {level: found[level] for level in algebra.levels}

@@ -65,9 +65,9 @@ class Engine:
         key = (program.algebra.name, program.effect, query)
         entry = self._cache.get(key)
         if entry is None or not still_holds(program, entry.definitions, entry.data_types):
-            read = Recording(program)
-            result = compute(read)
-            entry = _Entry(result, (*read.definitions.values(),), (*read.data_types.values(),))
+            used: Recording = Recording(program)
+            result = compute(used)
+            entry = _Entry(result, (*used.definitions.values(),), (*used.data_types.values(),))
             self._cache[key] = entry
         self._cache.move_to_end(key)
         if len(self._cache) > _MAX_CACHED:

@@ -12,7 +12,7 @@ from quantale.equivalence.proof.bounds import Bound, Limit
 from quantale.equivalence.proof.derivations import Derivation, derive, evident
 from quantale.equivalence.proof.facts import Facts, is_comparison
 from quantale.equivalence.proof.gaps import Part
-from quantale.equivalence.proof.goals import Goal, show_claim
+from quantale.equivalence.proof.goals import Goal
 from quantale.equivalence.proof.nodes import (
     APPLY,
     LINEAR,
@@ -23,6 +23,7 @@ from quantale.equivalence.proof.nodes import (
     subterms,
     type_of,
 )
+from quantale.equivalence.proof.wording import show_claim
 from quantale.grades.extended import INFINITY, ZERO, Extended, show_distance, times
 
 if TYPE_CHECKING:
@@ -56,7 +57,9 @@ def is_contradictory(search: Search, facts: Facts, latest: Node) -> bool:
 
 
 def calculate(search: Search, goal: Goal, limit: Limit, parts: Sequence[Part]) -> Derivation | None:
-    """The parts are numbers or truth values that are known to return."""
+    """Applies if the parts are all numbers or truth values that are known to return."""
+    if not all(part.is_scalar for part in parts) or goal.facts.in_doubt(goal.right):
+        return None
     sides = [side for part in parts for side in (part.left, part.right)]
     unknown_calls = any(part.is_stuck for part in subterms(*sides))
     if unknown_calls and not needs_solver(goal.facts, *sides):

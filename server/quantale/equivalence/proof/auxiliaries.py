@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 from quantale.equivalence.proof.bounds import Limit
 from quantale.equivalence.proof.derivations import Derivation, derive
 from quantale.equivalence.proof.facts import ContradictionError, Facts
-from quantale.equivalence.proof.goals import Goal, assume, show_goal
+from quantale.equivalence.proof.goals import Goal, assume
 from quantale.equivalence.proof.nodes import SYMBOL, Node, Symbol
 from quantale.equivalence.proof.sampling import Sampler
+from quantale.equivalence.proof.wording import show_goal
 
 if TYPE_CHECKING:
     from quantale.equivalence.proof.search import Search

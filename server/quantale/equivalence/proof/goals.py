@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Mapping
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from quantale.core.types import BOOL, INT, REAL, Box, Data, Function, Type
 from quantale.equivalence.proof.facts import NO_FACTS, Facts, with_equalities
 from quantale.equivalence.proof.nodes import SYMBOL, Node, Symbol, symbols_in, unguarded
-from quantale.equivalence.proof.readback import show
 from quantale.equivalence.proof.setting import Setting
 from quantale.grades.extended import ZERO, Extended
-
-_MAX_FACTS_SHOWN: Final = 4
 
 
 class Frame(NamedTuple):
@@ -108,29 +105,6 @@ def stripped(setting: Setting, facts: Facts, node: Node) -> Node:
 
 def evaluated(setting: Setting, facts: Facts, node: Node) -> Node:
     return stripped(setting, facts, setting.reducer(facts.equations).normal(node))
-
-
-def show_claim(goal: Goal) -> str:
-    if goal.type is not None:
-        return f"`{show(goal.left)} {'~' if goal.symmetric else '<~'} {show(goal.right)}`"
-    return f"`{show(goal.right)}` returns" if goal.right.args or goal.right.is_stuck else "never"
-
-
-def show_goal(goal: Goal) -> str:
-    implied = goal.facts._replace(defined={}).in_doubt(goal.left, *goal.facts.equations)
-    inner = {part for term in goal.facts.defined for part in NO_FACTS.in_doubt(*term.args)}
-    facts = [f"`{show(term)}` is `{show(value)}`" for term, value in goal.facts.equations.items()]
-    facts += [
-        f"`{show(term)}` returns"
-        for term in goal.facts.defined
-        if term not in implied and term not in inner
-    ]
-    if len(facts) > _MAX_FACTS_SHOWN:
-        facts[_MAX_FACTS_SHOWN:] = [f"{len(facts) - _MAX_FACTS_SHOWN} more"]
-    claim = show_claim(goal)
-    if claim == "never":
-        return f"it cannot be that {' and '.join(facts)}"
-    return f"{claim}, where {' and '.join(facts)}" if facts else claim
 
 
 def _usual_name(type_: Type) -> str:

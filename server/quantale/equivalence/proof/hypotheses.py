@@ -10,11 +10,12 @@ from quantale.core.types import BOOL, Numeric
 from quantale.equivalence.proof.bounds import Limit
 from quantale.equivalence.proof.derivations import Derivation, derive, evident, relying_on
 from quantale.equivalence.proof.facts import ContradictionError, needed_by, with_defined
-from quantale.equivalence.proof.goals import Goal, assume, show_claim
+from quantale.equivalence.proof.goals import Goal, assume
 from quantale.equivalence.proof.instances import Hypothesis, Instance, Instances
 from quantale.equivalence.proof.nodes import SYMBOL, Node, subterms, type_of
 from quantale.equivalence.proof.readback import show
 from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.wording import show_claim
 from quantale.grades.extended import ZERO
 
 if TYPE_CHECKING:
@@ -109,9 +110,7 @@ def _as_fact(
     plain = type_ is not None and setting.kinds.is_plain(type_)
 
     def says() -> str:
-        if plain:
-            return f"`{show(source)}` is `{show(target)}`"
-        return f"`{show(target)}` returns" if target.is_stuck or target.args else "this cannot be"
+        return f"`{show(source)}` is `{show(target)}`" if plain else f"`{show(target)}` returns"
 
     try:
         reducer = setting.reducer(goal.facts.equations)
@@ -122,7 +121,7 @@ def _as_fact(
         if plain:
             informed = assume(setting, informed, [(source, target)])
     except ContradictionError:
-        return [_Use((0, 0), instance, lambda: f"{says()}, which cannot be", None)]
+        return [_Use((0, 0), instance, lambda: "this case cannot arise", None)]
     present = set(subterms(*goal.terms))
     if plain and (type_ == BOOL or isinstance(type_, Numeric) or goal.type is None):
         bears = any(part in present for part in subterms(source, target) if part.is_stuck)

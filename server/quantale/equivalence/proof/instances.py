@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 from quantale.equivalence.proof.bounds import Bound
 from quantale.equivalence.proof.derivations import CITATION, Derivation
 from quantale.equivalence.proof.facts import is_comparison, needed_by
-from quantale.equivalence.proof.goals import Goal, evaluated, show_claim
+from quantale.equivalence.proof.goals import Goal, evaluated
 from quantale.equivalence.proof.matching import Substitution, match
 from quantale.equivalence.proof.nodes import (
     CONSTRUCT,
@@ -21,6 +21,7 @@ from quantale.equivalence.proof.nodes import (
 )
 from quantale.equivalence.proof.progress import Progress, why_smaller
 from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.wording import show_claim
 from quantale.grades.extended import ZERO, Extended
 
 _MAX_GUESSES: Final = 16
@@ -62,9 +63,9 @@ class Instances:
         for left, right in sides:
             guess = self._match([(known.left, left), (known.right, right)], {})
             for whole in self._completions(hypothesis, guess) if guess is not None else ():
-                if self._sides(known, whole) == (left, right):
-                    if because := self._justify(hypothesis, whole, same_depth=True):
-                        return because
+                fits = self._sides(known, whole) == (left, right)
+                if fits and (because := self._justify(hypothesis, whole, same_depth=True)):
+                    return because
         return None
 
     def useful(self, hypothesis: Hypothesis, seen: set[tuple[Node, Node]]) -> Iterator[Instance]:
@@ -139,16 +140,16 @@ class Instances:
         for symbol, value in whole.items():
             if not value.pure or (value.risks and goal.facts.in_doubt(self._normal(value))):
                 return None
-            if value is not goal.symbols.get(symbol) or frame is None:
-                if not self._setting.kinds.fits(value, symbol.head.type):
-                    return None
+            unchanged = frame is not None and value is goal.symbols[symbol]
+            if not unchanged and not self._setting.kinds.fits(value, symbol.head.type):
+                return None
         if frame is None:
-            says = lambda: f"by the assertion {show_claim(known)}"  # noqa: E731
-            return Derivation(Bound.of(hypothesis.distance), says)
+            bound = Bound.of(hypothesis.distance)
+            return Derivation(bound, lambda: f"by the assertion {show_claim(known)}")
         graph = self._progress.graph(frame, whole, same_depth=same_depth)
         if graph is None or not self._discharges(known, whole):
             return None
-        says = lambda: f"by {CITATION}, {why_smaller(graph)}"  # noqa: E731
+        says = f"by {CITATION}, {why_smaller(graph)}"
         return Derivation(
             Bound.of_goal(frame), says, links=frozenset([(frame, graph)]), cites=known
         )

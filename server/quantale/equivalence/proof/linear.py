@@ -37,7 +37,7 @@ def summands(node: Node) -> tuple[Scalar, dict[Node, Scalar]]:
 def combine(
     store: Store, type_: Type, parts: Iterable[tuple[Scalar, Node]], constant: Scalar = 0
 ) -> Node:
-    """The normal form of a weighted sum. An atom that cancels is gone, whether or not it returns."""
+    """The normal form of a weighted sum. An atom that cancels is gone, even if it may diverge."""
     scales: dict[Node, Scalar] = {}
     for scale, part in parts:
         offset, atoms = summands(part)

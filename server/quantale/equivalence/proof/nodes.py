@@ -71,6 +71,7 @@ class Callee:
     grade_arguments: tuple[Grade, ...]
     argument_types: tuple[Type, ...]
     type: Type
+    names: tuple[str, ...]
     total: bool
     pure: bool
     recursive: bool
@@ -90,6 +91,8 @@ class Node:
     is_value: bool
     pure: bool
     risks: tuple[Node, ...]
+    made_by: Node | None = None
+    """For a value with code in it, the call that first returned it, which is easier to read."""
 
     @property
     def is_stuck(self) -> bool:

@@ -7,12 +7,20 @@ from typing import TYPE_CHECKING
 
 from quantale.core.types import Function, With
 from quantale.equivalence.proof.bounds import Bound, Limit
-from quantale.equivalence.proof.derivations import Derivation, derive, evident, relying_on, worst_of
+from quantale.equivalence.proof.derivations import (
+    Derivation,
+    HopelessError,
+    derive,
+    evident,
+    relying_on,
+    worst_of,
+)
 from quantale.equivalence.proof.facts import ContradictionError, needed_by, with_defined
 from quantale.equivalence.proof.gaps import Part
-from quantale.equivalence.proof.goals import Goal, fresh_symbol, show_claim, termination
+from quantale.equivalence.proof.goals import Goal, fresh_symbol, termination
 from quantale.equivalence.proof.nodes import APPLY, CLOSURE, PROJECT, Node
 from quantale.equivalence.proof.readback import show
+from quantale.equivalence.proof.wording import show_claim
 from quantale.grades.extended import ZERO, times
 
 if TYPE_CHECKING:
@@ -50,12 +58,17 @@ def after_returning(
     return rest and relying_on("", conditions, rest)
 
 
-def impossible(search: Search, goal: Goal, why: str) -> Derivation | None:
+def impossible(search: Search, goal: Goal) -> Derivation | None:
     """The sides differ, so the case must be one that does not arise."""
     absurd = termination(search.setting, goal, search.setting.store.bottom)
-    search.note_failure(goal)
-    premise = search.prove(absurd, Limit(ZERO))
-    return premise and relying_on(why, [premise], evident(""))
+    try:
+        premise = search.prove(absurd, Limit(ZERO))
+    except HopelessError:
+        search.note_failure(goal)
+        raise
+    if premise is None:
+        search.note_failure(goal)
+    return premise and relying_on("", [premise], evident(""))
 
 
 def add_up(

@@ -39,9 +39,9 @@ _FUEL_FOR_CALLS: Final = 24
 _Arc = tuple[Hashable, Hashable, bool]
 
 _WORDS: Final = {
-    _DEPTH: "after an observation or a choice",
     "size": "at a smaller argument",
     "steps": "at a shorter computation",
+    _DEPTH: "one step further on",
     "rank": "at a number nearer to its bound",
 }
 
@@ -128,8 +128,9 @@ class Progress:
         afters = [self._on_values(store.replace(call, after)) for call in calls]
         arcs: list[_Arc] = []
         for one, before in zip(calls, befores, strict=True):
+            returns = not self._goal.facts.in_doubt(self._reducer.normal(before))
             for other, later in zip(calls, afters, strict=True):
-                if later is before or later in self._started_by(before):
+                if later is before or (returns and later in self._started_by(before)):
                     arcs.append((("steps", one), ("steps", other), later is not before))
         return arcs
 
@@ -189,8 +190,11 @@ class Progress:
 
     def _falls(self, before: Node, fall: Node, conditions: list[Node]) -> bool:
         store, type_ = self._setting.store, linear.numeric_type(before)
-        floor = -1 - sum(abs(n.head) for n in subterms(*conditions) if n.kind is NUMBER)
-        floor -= abs(linear.summands(before)[0])
+        floor: linear.Scalar = -1 - sum(
+            abs(n.head) for n in subterms(*conditions) if n.kind is NUMBER
+        )
+        offset = linear.summands(before)[0]
+        floor -= max(offset, -offset)
         claims = [(fall, store.number(1, type_)), (before, store.number(floor, type_))]
         for claim in claims:
             condition = self._value(store.make(PRIMITIVE, ">=", claim))

@@ -1,4 +1,4 @@
-"""The prover's one entry point: it lowers an upper bound on a claim's distance, a turn at a time."""
+"""The prover's entry point: it lowers the upper bound on a claim's distance, a turn at a time."""
 
 from __future__ import annotations
 
@@ -12,12 +12,13 @@ from quantale.equivalence.experiments import Lead
 from quantale.equivalence.metric import Metric
 from quantale.equivalence.proof.bounds import Limit
 from quantale.equivalence.proof.derivations import Derivation, evident
-from quantale.equivalence.proof.goals import Goal, show_goal
+from quantale.equivalence.proof.goals import Goal
 from quantale.equivalence.proof.leads import lead_from
 from quantale.equivalence.proof.lemmas import goal_of
 from quantale.equivalence.proof.presentation import Presentation
 from quantale.equivalence.proof.search import Search
 from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.wording import show_goal
 from quantale.grades.extended import ONE, ZERO, Extended
 
 _FIRST_ALLOWANCE: Final = 1

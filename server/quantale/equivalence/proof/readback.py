@@ -15,12 +15,36 @@ from quantale.machine.printing import ELLIPSIS, show_term
 
 _DIVERGE: Final = Name(PRELUDE_MODULE, "diverge")
 _MAX_SHOWN_CHARACTERS: Final = 160
+_OPPOSITE: Final = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 # Sharing is lost on the way back, so a larger term could take exponential time.
 MAX_READ_BACK: Final = 200_000
+_MAX_SHOWN_SIZE: Final = 2_000
 
 
 def show(node: Node, limit: int = _MAX_SHOWN_CHARACTERS) -> str:
-    return ELLIPSIS if node.size > MAX_READ_BACK else show_term(read_back(node), limit)
+    return ELLIPSIS if node.size > _MAX_SHOWN_SIZE else show_term(_readable(node), limit)
+
+
+def show_comparison(node: Node, *, holds: bool) -> str:
+    """With the terms that are subtracted moved to the other side."""
+    operator = node.head if holds else _OPPOSITE[node.head]
+    left, right = node.args
+    if left.kind is nodes.LINEAR and right.kind is nodes.NUMBER and min(left.head[1]) < 0:
+        terms_ = list(zip(left.head[1], [_readable(atom) for atom in left.args], strict=True))
+        kept, moved = [[(s * sign, t) for s, t in terms_ if s * sign > 0] for sign in (1, -1)]
+        sides = [
+            _linear(constant, [scale for scale, _ in side], [term for _, term in side])
+            for constant, side in ((0, kept), (right.head, moved))
+        ]
+    else:
+        sides = [_readable(left), _readable(right)]
+    return show_term(_operation(operator, *sides), _MAX_SHOWN_CHARACTERS)
+
+
+def _readable(node: Node) -> Term:
+    if node.kind is nodes.CONSTRUCT and node.made_by and node.made_by.size <= _MAX_SHOWN_SIZE:
+        return _readable(node.made_by)
+    return _term(node, [_readable(argument) for argument in node.args], ())
 
 
 def read_back(node: Node, slots: Sequence[Term] = ()) -> Term:
@@ -28,8 +52,11 @@ def read_back(node: Node, slots: Sequence[Term] = ()) -> Term:
 
     Neither the machine nor the printer reads types, so only numbers get their own.
     """
+    return _term(node, [read_back(argument, slots) for argument in node.args], slots)
+
+
+def _term(node: Node, args: list[Term], slots: Sequence[Term]) -> Term:
     head = node.head
-    args = [read_back(argument, slots) for argument in node.args]
     match node.kind:
         case nodes.SLOT:
             filling: Term = slots[head]
@@ -73,15 +100,19 @@ def _number(value: int | Fraction) -> Term:
     return terms.Number(REAL if isinstance(value, Fraction) else INT, value)
 
 
+def _size_of(value: int | Fraction) -> Term:
+    return _number(max(value, -value))
+
+
 def _linear(
     constant: int | Fraction, coefficients: Sequence[int | Fraction], atoms: Sequence[Term]
 ) -> Term:
     summands = [
-        (scale > 0, atom if abs(scale) == 1 else _operation("*", _number(abs(scale)), atom))
+        (scale > 0, atom if scale in (1, -1) else _operation("*", _size_of(scale), atom))
         for scale, atom in zip(coefficients, atoms, strict=True)
     ]
     if constant:
-        summands.append((constant > 0, _number(abs(constant))))
+        summands.append((constant > 0, _size_of(constant)))
     (positive, total), *rest = sorted(summands, key=lambda summand: not summand[0])
     if not positive:
         total = _operation("negate", total)

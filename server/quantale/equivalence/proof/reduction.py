@@ -68,7 +68,7 @@ class Reducer:
         if look_up and (known := self._normal.get(node)) is not None:
             return known
         store = self._store
-        args, guards = [], []
+        args, guards = [], list[Node]()
         for argument in node.args:
             argument = self.normal(argument)
             if argument is store.bottom:
@@ -162,6 +162,8 @@ class Reducer:
                 self.waits_on[node] = self.waits_on[waiting]
             self.bodies[node] = result
             return node
+        if node.kind is CALL:
+            _note_maker(result, node)
         return result
 
     def _select(
@@ -198,3 +200,13 @@ class Reducer:
             if result is True:
                 result = fit
         return result
+
+
+def _note_maker(value: Node, call: Node) -> None:
+    """A stream or a machine is wrapped code. The wrapping and the code both get the call's name."""
+    layers = [value]
+    while layers[-1].kind is CONSTRUCT and len(layers[-1].args) == 1:
+        layers.append(layers[-1].args[0])
+    if len(layers) > 1 and layers[-1].kind in (CLOSURE, LAZY) and layers[-1].serial > call.serial:
+        for layer in layers:
+            layer.made_by = layer.made_by or call

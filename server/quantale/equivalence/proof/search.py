@@ -22,13 +22,15 @@ from quantale.equivalence.proof.derivations import Derivation, HopelessError, de
 from quantale.equivalence.proof.facts import ContradictionError, needed_by, with_defined
 from quantale.equivalence.proof.gaps import Part, constant_gap, fields_apart
 from quantale.equivalence.proof.generalisation import rays, stronger_goals
-from quantale.equivalence.proof.goals import Goal, show_claim, termination
+from quantale.equivalence.proof.goals import Goal, termination
 from quantale.equivalence.proof.lemmas import Lemmas
 from quantale.equivalence.proof.nodes import (
     AFTER,
     APPLY,
     BOTTOM,
     CONSTRUCT,
+    LINEAR,
+    PRIMITIVE,
     PROJECT,
     Node,
     subterms,
@@ -38,6 +40,7 @@ from quantale.equivalence.proof.preparation import prepare
 from quantale.equivalence.proof.progress import close_cycles
 from quantale.equivalence.proof.readback import show
 from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.wording import show_claim
 from quantale.grades.extended import ZERO, Extended, show_distance
 
 if TYPE_CHECKING:
@@ -46,10 +49,11 @@ if TYPE_CHECKING:
 _STEPS_PER_GOAL: Final = 8
 _LENGTH_PER_ROUND: Final = 40
 _MAX_SUGGESTIONS: Final = 12
+_HIDDEN: Final = "the sides differ only inside boxes that hide their content"
 
 
 class Search:
-    """Steps that could go on without end are paid for from an allowance, which each round raises."""
+    """Steps that could go on for ever are paid for from an allowance, which each round raises."""
 
     def __init__(self, setting: Setting, lemmas: Sequence[Claim]) -> None:
         self.setting = setting
@@ -81,7 +85,7 @@ class Search:
         if goal.length > _LENGTH_PER_ROUND * (self.round + 1):
             self.cut = True
             return None
-        by_form, final = self._by_form(goal, limit, "")
+        by_form, final = self._by_form(goal, limit)
         if final:
             return by_form
         try:
@@ -90,8 +94,9 @@ class Search:
             return evident(
                 "neither side returns" if goal.symmetric else "the left side never returns"
             )
-        evaluation = "by their types, calls that differ only in hidden boxes agree; " * merged
-        again, final = self._by_form(ready, limit, f"{evaluation}after evaluation, ")
+        if merged and ready.left is ready.right:
+            return evident(lambda: f"{show_claim(goal)} holds by the types: {_HIDDEN}")
+        again, final = self._by_form(ready, limit)
         if final:
             return again
         if again and not (by_form and by_form.bound.constant <= again.bound.constant):
@@ -141,13 +146,13 @@ class Search:
                 self.note_failure(goal)
                 raise HopelessError
 
-    def _by_form(self, goal: Goal, limit: Limit, prefix: str) -> tuple[Derivation | None, bool]:
+    def _by_form(self, goal: Goal, limit: Limit) -> tuple[Derivation | None, bool]:
         """A proof from the form of the terms alone, and whether to look no further."""
         if goal.left is goal.right:
             return evident(lambda: f"both sides are `{show(goal.left)}`"), True
         if goal.type is None:
             done = not goal.symmetric and not goal.facts.in_doubt(goal.right)
-            return (evident(""), True) if done else (None, False)
+            return (evident(lambda: show_claim(goal)), True) if done else (None, False)
         whole = Part(goal.left, goal.right, goal.type)
         gap, exact = constant_gap(self.setting, goal.facts, whole, self.setting.metric.observer)
         if gap >= self.setting.metric.far or not limit.admits(gap):
@@ -155,10 +160,10 @@ class Search:
 
         def says() -> str:
             within = f" within {show_distance(gap)}" if gap else ""
-            why = "" if exact and gap else " by the types: they differ only in hidden boxes"
+            why = "" if exact and gap else f" by the types: {_HIDDEN}"
             if gap and not exact:
                 why = " by the types, which bound how far the shared part can stretch a distance"
-            return f"{prefix}{show_claim(goal)} holds{within}{why}"
+            return f"{show_claim(goal)} holds{within}{why}"
 
         return derive(Bound.of(gap), says), exact or not gap or goal.length <= 1
 
@@ -175,7 +180,7 @@ class Search:
         if goal.type is None:
             return self._termination(goal, limit)
         if right.kind is BOTTOM:
-            return observation.impossible(self, goal, "the right side never returns")
+            return observation.impossible(self, goal)
         if right.kind is AFTER:
             return observation.after_returning(
                 self, goal, limit, goal.facts.in_doubt(*right.args[1:])
@@ -194,10 +199,9 @@ class Search:
         if free is not None:
             return splitting.split(self, goal, limit, free)
         whole = Part(left, right, goal.type)
-        if whole.is_scalar and not goal.facts.in_doubt(right):
-            if found := arithmetic.calculate(self, goal, limit, [whole]):
-                return found
-        found = congruence.by_summands(self, brief, limit)
+        found = arithmetic.calculate(self, goal, limit, [whole]) or congruence.by_summands(
+            self, brief, limit
+        )
         return found or self._by_induction(goal, limit)
 
     def _constructors(self, goal: Goal, limit: Limit) -> Derivation | None:
@@ -206,15 +210,14 @@ class Search:
             setting, Part(goal.left, goal.right, goal.type), setting.metric.observer
         )
         if any(part.clashes for part in parts):
-            return observation.impossible(self, goal, "the sides would differ")
+            return observation.impossible(self, goal)
         if limit.value and len(parts) > 1:
             # The worst case of a sum may be far below the sum of the worst cases.
             scalars = [side for part in parts if part.is_scalar for side in part[:2]]
             if free := splitting.free_split(setting, goal, scalars):
                 return splitting.split(self, goal, limit, free)
-            if len(scalars) == 2 * len(parts) and not goal.facts.in_doubt(goal.right):
-                if found := arithmetic.calculate(self, goal, limit, parts):
-                    return found
+            if found := arithmetic.calculate(self, goal, limit, parts):
+                return found
         # A smaller value is progress, but for a term under an effect it need not be smaller.
         deeper = goal._replace(depth=goal.depth + (setting.program.effect is None))
         return observation.add_up(
@@ -261,7 +264,8 @@ class Search:
         for rule in (lifting.by_running, lifting.by_sharing):
             if found := rule(self, goal, limit):
                 return found
-        if free := splitting.free_split(setting, goal, sides):
+        free = splitting.free_split(setting, goal, sides) or splitting.small_choice(setting, goal)
+        if free is not None:
             return splitting.split(self, goal, limit, free)
         if found := lifting.by_coupling(self, goal, limit):
             return found
@@ -330,4 +334,4 @@ class Search:
 
 
 def _is_arithmetic(node: Node) -> bool:
-    return node.kind in ("linear", "primitive")
+    return node.kind in (LINEAR, PRIMITIVE)

@@ -37,20 +37,22 @@ class Setting:
         self.concrete = Concrete(program, self.store, self.kinds, lambda: self.budget)
         self.suspects: set[object] = set()
         """The heads of the terms that ran out of fuel."""
+        self.solver_gave_up = False
         self._fuel = _MIN_FUEL
         self._reducers: dict[tuple[tuple[Node, Node], ...], Reducer] = {}
 
     @property
     def starved(self) -> bool:
-        """Whether some evaluation might have finished with more fuel."""
-        return self.concrete.starved or (bool(self.suspects) and self._fuel < _MAX_FUEL)
+        """Whether some evaluation, or the solver, might have finished with more steps."""
+        short_of_fuel = bool(self.suspects) and self._fuel < _MAX_FUEL
+        return self.concrete.starved or self.solver_gave_up or short_of_fuel
 
     def renew(self, budget: Budget) -> None:
         """Starts a turn. One evaluation may take only a part of it."""
         if self.starved:
             self._reducers.clear()
         self.suspects.clear()
-        self.budget = budget
+        self.budget, self.solver_gave_up = budget, False
         self.concrete.steps, self.concrete.starved = budget.steps_left // 3, False
         self._fuel = min(max(_MIN_FUEL, budget.steps_left // 30), _MAX_FUEL)
 

@@ -13,12 +13,13 @@ from quantale.equivalence.proof.facts import Facts
 from quantale.equivalence.proof.formulas import Formula, Formulas, rational
 from quantale.equivalence.proof.gaps import Part, call_differences, fields_apart
 from quantale.equivalence.proof.nodes import (
+    APPLY,
     NUMBER,
     PRIMITIVE,
+    SYMBOL,
     Node,
     head_of,
     subterms,
-    symbols_in,
     type_of,
 )
 from quantale.equivalence.proof.setting import Setting
@@ -53,8 +54,6 @@ class Solver:
         self._relations: dict[tuple[Node, ...], Formula | None] = {}
         self._findings: dict[object, Finding] = {}
         self._units = 0
-        self._read: Fraction | None = None
-        self.gave_up = False
 
     def refutes(self, facts: Facts) -> Finding:
         return self.entails(facts, self._setting.store.false)
@@ -88,15 +87,21 @@ class Solver:
                 if model is None:
                     model = self.at_most(facts, parts, guess - _NEAR).model
                 return guess, model
-        best, model = Fraction(0), None
+        return self._ascend(facts, parts, total)
+
+    def _ascend(
+        self, facts: Facts, parts: Sequence[Part], total: Formula
+    ) -> tuple[Extended | None, Model | None]:
+        """Asks for ever larger values, until there is none."""
+        best, values = Fraction(0), None
         for _ in range(_MAX_ASCENT):
-            finding = self._never(facts, _sides(parts), total > number(best), read=total)
-            if finding.holds:
-                return best, model
-            if finding.model is None or self._read is None:
+            model = self._satisfy(facts, _sides(parts), total > self._formulas.number(best))
+            if model is True:
+                return best, values
+            if model is False or (larger := rational(model.eval(total, True))) is None:
                 break
-            best, model = self._read, finding.model
-        return None, model
+            best, values = larger, self._values(model, facts, _sides(parts))
+        return None, values
 
     def _total(self, parts: Sequence[Part]) -> Formula:
         return self._formulas.distance(parts, [part.weight for part in parts])
@@ -111,25 +116,25 @@ class Solver:
         infinite, finite, _ = objective.upper_values()
         return INFINITY if rational(infinite) else rational(finite)
 
-    def _never(
-        self, facts: Facts, roots: Sequence[Node], formula: Formula, read: Formula = None
-    ) -> Finding:
-        linear = _is_linear(subterms(*roots, *facts.equations))
-        solver = self._solver if linear else z3.Solver(ctx=self._formulas.context)
-        assumptions = self._assumptions(facts, roots)
-        if linear:
-            solver.push()
+    def _never(self, facts: Facts, roots: Sequence[Node], formula: Formula) -> Finding:
+        model = self._satisfy(facts, roots, formula)
+        if isinstance(model, bool):
+            return Finding(model)
+        return Finding(False, self._values(model, facts, roots))
+
+    def _satisfy(self, facts: Facts, roots: Sequence[Node], formula: Formula) -> Formula | bool:
+        """Z3's model or else, without one, whether it showed that there is none."""
+        formulas = [*self._assumptions(facts, roots), formula]
+        if not _is_linear(subterms(*roots, *facts.equations)):
+            # Multiplied out, an identity between polynomials needs no search.
+            formulas = [z3.simplify(each, som=True, arith_lhs=True) for each in formulas]
+        self._solver.push()
         try:
-            solver.add(*assumptions, formula)
-            outcome = self._run(solver)
-            if outcome != z3.sat:
-                return Finding(bool(outcome == z3.unsat))
-            model = solver.model()
-            self._read = None if read is None else rational(model.eval(read, True))
-            return Finding(False, self._values(model, symbols_in(*roots, *facts.terms)))
+            self._solver.add(*formulas)
+            outcome = self._run(self._solver)
+            return self._solver.model() if outcome == z3.sat else bool(outcome == z3.unsat)
         finally:
-            if linear:
-                solver.pop()
+            self._solver.pop()
 
     def _run(self, solver: Formula) -> Formula:
         budget = self._setting.budget
@@ -144,21 +149,21 @@ class Solver:
         statistics, before = solver.statistics(), self._units
         if "rlimit count" in statistics.keys():  # noqa: SIM118
             self._units = statistics.get_key_value("rlimit count")
-        self.gave_up |= outcome == z3.unknown and steps < _MAX_STEPS_PER_QUESTION
+        self._setting.solver_gave_up |= outcome == z3.unknown and steps < _MAX_STEPS_PER_QUESTION
         budget.spend(max(self._units - before, 0) // _UNITS_PER_STEP)
         return outcome
 
-    def _values(self, model: Formula, symbols: Sequence[Node]) -> Model:
+    def _values(self, model: Formula, facts: Facts, roots: Sequence[Node]) -> Model:
+        """Of the symbols, and of the calls of unknown functions."""
         store, values = self._setting.store, {}
-        for symbol in symbols:
-            own = symbol.head.type
-            if own == BOOL:
-                values[symbol] = store.truth(
-                    z3.is_true(model.eval(self._formulas.of(symbol), True))
-                )
-            elif isinstance(own, Numeric):
-                value = rational(model.eval(self._formulas.of(symbol), True))
-                values[symbol] = store.number(value or 0, own)
+        for term in subterms(*roots, *facts.terms):
+            own = type_of(term)
+            if term.kind in (SYMBOL, APPLY) and (own == BOOL or isinstance(own, Numeric)):
+                value = model.eval(self._formulas.of(term), model_completion=True)
+                if isinstance(own, Numeric):
+                    values[term] = store.number(rational(value) or 0, own)
+                else:
+                    values[term] = store.truth(z3.is_true(value))
         return values
 
     def _assumptions(self, facts: Facts, roots: Sequence[Node]) -> list[Formula]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
@@ -30,12 +31,14 @@ from quantale.equivalence.proof.observation import after_returning
 from quantale.equivalence.proof.readback import show
 from quantale.equivalence.proof.reduction import Reducer
 from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.wording import show_equation
 from quantale.grades.extended import ZERO
 
 if TYPE_CHECKING:
     from quantale.equivalence.proof.search import Search
 
 _MAX_CHOICES: Final = 3
+_FEW_CASES: Final = 256
 
 
 def free_split(setting: Setting, goal: Goal, roots: Sequence[Node]) -> Node | None:
@@ -91,6 +94,21 @@ def finite_symbol(setting: Setting, *roots: Node) -> Node | None:
     """Splitting these again and again comes to an end."""
     symbols = [symbol for symbol in symbols_in(*roots) if _cases_of(setting, symbol) is not None]
     return next((s for s in symbols if not setting.kinds.is_recursive(s.head.type)), None)
+
+
+def small_choice(setting: Setting, goal: Goal) -> Node | None:
+    """A symbol to split on, if all the symbols together have few cases."""
+    symbols = symbols_in(goal.left, goal.right)
+    cases = math.prod(_count(setting, symbol.head.type) for symbol in symbols)
+    return finite_symbol(setting, *symbols) if cases <= _FEW_CASES else None
+
+
+def _count(setting: Setting, type_: Type) -> int:
+    constructors = setting.kinds.constructors(type_)
+    if constructors is None or setting.kinds.is_recursive(type_):
+        return 1
+    setting.budget.spend()
+    return sum([math.prod([_count(setting, f) for f in each]) for each in constructors.values()])
 
 
 def in_state(setting: Setting, goal: Goal) -> Node | None:
@@ -161,7 +179,7 @@ def _case(
 
 
 def _where(term: Node, value: Node) -> str:
-    return f"where `{show(term)}` is `{show(value)}`"
+    return f"where {show_equation(term, value)}"
 
 
 def _chain(reducer: Reducer, term: Node) -> list[Node]:

@@ -95,7 +95,8 @@ class Translator:
             definition = self._program.definition(name)
             result = self._type(definition.type, self._instance(name, types, grades))
             parameters = []
-            for _ in split_parameters(definition.body)[0]:
+            lambdas = split_parameters(definition.body)[0]
+            for _ in lambdas:
                 assert isinstance(result, Function)
                 parameters.append(result.parameter)
                 result = result.result
@@ -106,6 +107,7 @@ class Translator:
                 grades,
                 tuple(parameters),
                 result,
+                tuple(_name_in(function.parameter) for function in lambdas),
                 total=does.total,
                 pure=does.pure,
                 recursive=does.recursive,
@@ -185,7 +187,9 @@ class Translator:
         for parameter in reversed(callee.argument_types[count:]):
             type_ = Function(parameter, type_)
         arms = ((Shape(), self._call(callee, slots)),)
-        code = self._code(Code(arms, type_, callee.argument_types[:count], (("x",),)))
+        code = self._code(
+            Code(arms, type_, callee.argument_types[:count], ((callee.names[count],),))
+        )
         return self._store.make(CLOSURE, code, given)
 
     def _coded(
@@ -227,3 +231,9 @@ class Translator:
             type_ = INT if isinstance(pattern.value, int) else REAL
             return Shape(number=self._store.number(pattern.value, type_))
         return Shape(pattern.tag, tuple([self._shape(inner, binders) for inner in pattern.fields]))
+
+
+def _name_in(pattern: Pattern) -> str:
+    while isinstance(pattern, terms.ConstructorPattern) and len(pattern.fields) == 1:
+        pattern = pattern.fields[0]
+    return pattern.name if isinstance(pattern, Binder) and pattern.name != "_" else "x"

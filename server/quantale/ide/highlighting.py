@@ -2,30 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Final, Literal, NamedTuple, TypeAlias
+from typing import Final, NamedTuple
 
 from quantale.checker.scope import Namespace, Scope
 from quantale.checker.targets import Level, Local, Parameter, Target
 from quantale.ide.names import mentions, sparing
+from quantale.ide.roles import Role
 from quantale.ide.sketches import tree_of
 from quantale.syntax import lexer, tree
 from quantale.syntax.document import Chunk
 from quantale.syntax.walk import descendants
-
-Role: TypeAlias = Literal[
-    "keyword",
-    "comment",
-    "number",
-    "operator",
-    "namespace",
-    "type",
-    "typeParameter",
-    "enumMember",
-    "function",
-    "parameter",
-    "variable",
-    "decorator",
-]
 
 _PUNCTUATION: Final = frozenset("()[]{},.:_")
 _ROLE_OF_KIND: Final[dict[str, Role]] = {

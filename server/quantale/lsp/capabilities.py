@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from enum import StrEnum
-from typing import Final
+from typing import Final, get_args
 
 from lsprotocol import types
 
+from quantale.ide.roles import Role
 from quantale.lsp.client import Client
 
 
@@ -14,26 +15,13 @@ class Command(StrEnum):
     MARK = "quantale.mark"
     COMPARE = "quantale.compare"
     PIN = "quantale.pin"
-    SHOW_LEAK = "quantale.showLeak"
     REPORT = "quantale.report"
+    SHOW_LEAK = "quantale.showLeak"
     CONTEXT = "quantale.context"
     FIX = "quantale.fix"
 
 
-TOKEN_TYPES: Final = (
-    "keyword",
-    "comment",
-    "number",
-    "operator",
-    "namespace",
-    "type",
-    "typeParameter",
-    "enumMember",
-    "function",
-    "parameter",
-    "variable",
-    "decorator",
-)
+TOKEN_TYPES: Final = get_args(Role)
 TOKEN_MODIFIERS: Final = ("declaration",)
 # Marking and comparing change nothing, but editors list only the kinds that they know.
 COMPARISON_KIND: Final = "refactor.compare"

@@ -36,10 +36,6 @@ class Buffer:
     held: bool = False
 
 
-def is_current(file: CheckedFile) -> bool:
-    return file.text is file.module.source.document.text
-
-
 class Documents:
     def __init__(self, encoding: Encoding) -> None:
         self.encoding = encoding

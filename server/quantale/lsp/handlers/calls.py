@@ -10,7 +10,6 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from quantale.ide.selection import Expression, expression_at
-from quantale.lsp.documents import is_current
 from quantale.lsp.progress import Status
 from quantale.lsp.protocol import RequestFailedError
 from quantale.lsp.session import Session
@@ -51,13 +50,12 @@ class Call:
         session, task = self.session, asyncio.current_task()
         assert task is not None
         job = {**job, "seconds": session.settings.query_budget}
-        read = [each for file in files for each in file.linked.values()]
         try:
             with session.progress.show(title, Status(), task.cancel, self.progress_token):
                 result = await session.worker.run(job, session.documents.texts(), urgent=True)
         except JobError as error:
             raise RequestFailedError(_sentence(str(error))) from error
-        return result if all(map(is_current, read)) else {**result, "stale": True}
+        return result if all(file.is_current for file in files) else {**result, "stale": True}
 
     async def apply(self, label: str, edit: types.WorkspaceEdit) -> None:
         if not self.session.client.supports("workspace.applyEdit"):

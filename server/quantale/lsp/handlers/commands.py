@@ -11,7 +11,6 @@ from pygls.exceptions import JsonRpcInvalidParams
 from quantale.ide.hover import context_at
 from quantale.ide.selection import declaration_around
 from quantale.lsp.capabilities import Command
-from quantale.lsp.documents import is_current
 from quantale.lsp.handlers import comparing
 from quantale.lsp.handlers.calls import Call
 from quantale.lsp.protocol import RequestFailedError
@@ -47,7 +46,7 @@ async def _report(call: Call) -> Json:
     else:
         job = session.queries.job(buffer, buffer.verdicts.plan(query.chunk))
         result = await call.run(f"Running line {line}", job, file)
-        if verdict is not None and is_current(file):
+        if verdict is not None and file.is_current:
             buffer.verdicts.pending.add(query.chunk)  # For its lens. The worker has it cached.
             session.queries.start(buffer)
     if (report := result.pop("report", None)) is None:

@@ -56,7 +56,7 @@ class Interval(SingleAlgebra[Range]):
 
     def interval(self, lower: Range, upper: Range) -> Range:
         for end in (lower, upper):
-            if end[1] not in (end[0], INFINITY):
+            if end[0] != end[1] and end != self.top:
                 raise GradeError(f"`{self.show(end)}` is a range, so it cannot be the end of one")
         if upper[1] < lower[1]:
             raise GradeError(

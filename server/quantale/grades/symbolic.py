@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
 from typing import Any, Final
@@ -298,10 +298,26 @@ class SymbolicAlgebra(Algebra[Any]):
         names = sorted(self.variables(needed) | self.variables(allowed))
         if not names:
             return self.base.explain(violation)
+        if (closed := self._closed_faults(needed, allowed)) is not None:
+            return self.base.explain(replace(violation, needed=closed[0], allowed=closed[1]))
         allowance = f"allows `{self.show(allowed)}`"
+        if needed == self.zero:
+            allowance = f"has grade `{self.show(allowed)}`"
+            fault = f"{violation.subject} is never used, but {violation.holder} {allowance}"
+            return Explanation(f"{fault}, which may call for a use", allowance)
         every = " and ".join(f"`{name}`" for name in names)
         return Explanation(
             f"{violation.subject} needs grade `{self.show(needed)}`, but {violation.holder} "
             f"{allowance}, which is not known to be enough for every {every}",
             allowance,
         )
+
+    def _closed_faults(self, needed: Grade, allowed: Grade) -> tuple[Grade, Grade] | None:
+        """The two grades with 1 in each factor that fits, if that leaves no variable."""
+        columns = [
+            (factor.one, factor.one) if factor.leq(a, b) else (a, b)
+            for factor, a, b in self._by_factor(needed, allowed)
+        ]
+        if any(type(part) is Open for column in columns for part in column):
+            return None
+        return self.combine([a for a, _ in columns]), self.combine([b for _, b in columns])

@@ -181,7 +181,7 @@ def _hint(
         content = "..."
         if (type_ := written.get(excess.pattern)) is not None:
             content = analysis.report.excerpt(type_, content).strip("`")
-            if isinstance(type_, (tree.TypeOperation, tree.MuType)):
+            if isinstance(type_, (tree.TypeOperation, tree.MuType, tree.BoxType)):
                 content = f"({content})"
         return f"only a box has another grade; `([{name}] : !? {content})` asks for the least"
     grade = algebra.show_atom(algebra.writable(excess.needed))

@@ -79,11 +79,10 @@ def _overdraft(excess: Excess, grading: Grading) -> Overdraft:
     if is_test(pattern) or isinstance(pattern, tree.NumberPattern):
         flow = Flow("branch")
     subject = f"`{local.name}`" if local else "this value"
-    skipped = bool(working.absences) or any(
-        grade == algebra.zero
-        for match in {scaling.outer for scaling in working.scalings}
-        for _, grade in leaves_of(match, grading)
-    )
+    matches = {scaling.outer for scaling in working.scalings}
+    asked = [scaling.asked for scaling in working.scalings]
+    asked += [grade for match in matches for _, grade in leaves_of(match, grading)]
+    skipped = bool(working.absences) or algebra.zero in asked
     boxed = bool(excess.boxes)
     violation = Violation(subject, excess.needed, excess.allowed, boxed, flow.route, skipped)
     return Overdraft(excess, local, working, flow, algebra.explain(violation))

@@ -109,8 +109,10 @@ class Grading:
 
     # Patterns
 
-    def demand(self, pattern: tree.Pattern, usage: Usage, whole: tree.Pattern) -> Grade:
-        """Takes the pattern's variables out of `usage`."""
+    def demand(
+        self, pattern: tree.Pattern, usage: Usage, whole: tree.Pattern, unfinished: bool = False
+    ) -> Grade:
+        """Takes the pattern's variables out of `usage`. If `unfinished`, a hole may use them."""
         algebra = self.algebra
         if type(pattern) is tree.VariablePattern:
             local = self.inference.references[pattern]
@@ -121,6 +123,8 @@ class Grading:
                     self.usages.settle(usage, (local,))
                 demand = self.demands[local] = usage.pop(local)
                 grade = demand.grade
+            if unfinished:
+                grade = self._not_dropped(grade)
         elif type(pattern) is tree.WildcardPattern:
             grade = algebra.zero
         elif type(pattern) is tree.NumberPattern:
@@ -128,13 +132,20 @@ class Grading:
         elif type(pattern) is tree.BoxPattern:
             grade = self._openings(pattern, self.demand(pattern.content, usage, whole), whole)
         else:
-            grades = [self.demand(part, usage, whole) for part in subpatterns(pattern)]
+            grades = [self.demand(part, usage, whole, unfinished) for part in subpatterns(pattern)]
             grade = algebra.one if is_test(pattern) else grades.pop()
             for other in grades:
                 grade = algebra.join(grade, other)
             return grade
         self.leaves[pattern] = grade
         return grade
+
+    def _not_dropped(self, grade: Grade) -> Grade:
+        """With 1 for 0, in each factor where to drop a variable costs more than to use it."""
+        columns = zip(self.algebra.factors(), self.algebra.split(grade), strict=True)
+        return self.algebra.combine(
+            [f.one if part == f.zero and not f.zero_is_bottom else part for f, part in columns]
+        )
 
     def _openings(self, pattern: tree.BoxPattern, demand: Grade, whole: tree.Pattern) -> Grade:
         algebra, grade = self.algebra, self.box_grade(pattern)
@@ -298,7 +309,8 @@ class Grading:
         holes = self._holes
         usage = self.usage(body)
         first = len(self.excesses)
-        demand = self.demand(pattern, usage, pattern)
+        unfinished = self._holes > holes and not self.algebra.zero_is_bottom
+        demand = self.demand(pattern, usage, pattern, unfinished)
         self._excuse(first, holes)
         return demand, usage
 

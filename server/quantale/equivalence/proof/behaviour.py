@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from quantale.core import terms
 from quantale.core.program import Program
 from quantale.core.reach import children
-from quantale.core.terms import Binder, Pattern, Term
+from quantale.core.terms import Pattern, Term
 from quantale.core.types import Name
 from quantale.equivalence.budget import Budget
 from quantale.equivalence.proof.size_change import Graph, closure, compose, descends
+
+# For each part of a parameter: which parameter, and whether the part is smaller than the whole.
+_Origins: TypeAlias = dict[Hashable, tuple[int, bool]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +102,7 @@ class Behaviours:
         if name not in self._summaries:
             lambdas, body = split_parameters(self._program.definition(name).body)
             summary = _Summary(runs_unknown_code=body is None)
-            origins: dict[Binder, tuple[int, bool]] = {}
+            origins: _Origins = {}
             for index, function in enumerate(lambdas):
                 _note_origins(function.parameter, index, False, origins)
             if body is not None:
@@ -106,10 +110,7 @@ class Behaviours:
             self._summaries[name] = summary
         return self._summaries[name]
 
-    def _visit(
-        self, term: Term, origins: dict[Binder, tuple[int, bool]], summary: _Summary
-    ) -> None:
-        """`origins` has, for each part of a parameter, which one and whether it is smaller."""
+    def _visit(self, term: Term, origins: _Origins, summary: _Summary) -> None:
         parts = list(children(term))
         match term:
             case terms.Lambda() | terms.LazyPair():
@@ -119,9 +120,8 @@ class Behaviours:
             case terms.Project():
                 summary.runs_unknown_code = True
             case terms.Match():
-                if (origin := _origin(term.scrutinee, origins)) is not None:
-                    for pattern, _ in term.arms:
-                        _note_origins(pattern, origin[0], origin[1], origins)
+                for pattern, _ in term.arms:
+                    _note_match(pattern, term.scrutinee, origins)
             case terms.Apply() | terms.Global():
                 head, applications = split_arguments(term)
                 parts = [application.argument for application in applications]
@@ -137,7 +137,7 @@ class Behaviours:
         self,
         name: Name,
         arguments: list[Term],
-        origins: dict[Binder, tuple[int, bool]],
+        origins: _Origins,
         summary: _Summary,
     ) -> None:
         arity = len(split_parameters(self._program.definition(name).body)[0])
@@ -151,18 +151,39 @@ class Behaviours:
             summary.calls.append((name, frozenset(arcs)))
 
 
-def _origin(term: Term, origins: dict[Binder, tuple[int, bool]]) -> tuple[int, bool] | None:
-    while isinstance(term, terms.Construct) and term.tag == terms.BOX_TAG:
-        term = term.fields[0]
-    return origins.get(term.binder) if isinstance(term, terms.Local) else None
+def _origin(term: Term, origins: _Origins) -> tuple[int, bool] | None:
+    return origins.get(_form(term))
 
 
-def _note_origins(
-    pattern: Pattern, index: int, smaller: bool, origins: dict[Binder, tuple[int, bool]]
-) -> None:
-    """A box adds nothing to the size of a value, so that boxed arguments can shrink too."""
-    if isinstance(pattern, Binder):
-        origins[pattern] = (index, smaller)
-    elif isinstance(pattern, terms.ConstructorPattern):
+def _form(part: Term | Pattern) -> Hashable:
+    """Equal for a pattern and the term that rebuilds what it matched.
+
+    A box adds nothing to the size of a value, so that boxed arguments can shrink too.
+    """
+    if isinstance(part, terms.Local):
+        return part.binder
+    if not isinstance(part, terms.Construct | terms.ConstructorPattern):
+        return part
+    if part.tag == terms.BOX_TAG:
+        return _form(part.fields[0])
+    # A constructor without fields could be matched in one arm and built in another.
+    return (part.tag, tuple([_form(field) for field in part.fields])) if part.fields else part
+
+
+def _note_match(pattern: Pattern, scrutinee: Term, origins: _Origins) -> None:
+    if (origin := _origin(scrutinee, origins)) is not None:
+        _note_origins(pattern, origin[0], origin[1], origins)
+    elif (
+        isinstance(scrutinee, terms.Construct)
+        and isinstance(pattern, terms.ConstructorPattern)
+        and pattern.tag == scrutinee.tag
+    ):
+        for inner, field_ in zip(pattern.fields, scrutinee.fields, strict=True):
+            _note_match(inner, field_, origins)
+
+
+def _note_origins(pattern: Pattern, index: int, smaller: bool, origins: _Origins) -> None:
+    origins[_form(pattern)] = (index, smaller)
+    if isinstance(pattern, terms.ConstructorPattern):
         for inner in pattern.fields:
             _note_origins(inner, index, smaller or pattern.tag != terms.BOX_TAG, origins)

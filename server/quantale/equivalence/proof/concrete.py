@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Final
 
 from quantale.core.program import Program
 from quantale.core.types import Type
@@ -15,6 +16,8 @@ from quantale.machine.evaluator import Machine
 from quantale.machine.limits import FUEL_PER_STEP
 from quantale.machine.outcomes import Outcome
 from quantale.machine.values import Constructed, Value
+
+_CUT_AFTER_STARVING: Final = 16
 
 
 class Concrete:
@@ -50,7 +53,9 @@ class Concrete:
         if outcome is None or (outcome.unexplored and steps < self.steps):
             outcome = self._run(node, type_)
             self._outcomes[node] = (self.steps, outcome)
-        self.starved |= bool(outcome.unexplored)
+        if outcome.unexplored and not self.starved:
+            # Where one run is too long, so are most that follow from it.
+            self.starved, self.steps = True, self.steps // _CUT_AFTER_STARVING
         return outcome
 
     def _run(self, node: Node, type_: Type) -> Outcome[Node]:

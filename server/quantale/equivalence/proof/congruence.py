@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Final
 from quantale.core.types import Function, Numeric, With
 from quantale.equivalence.proof import linear
 from quantale.equivalence.proof.bounds import Limit
-from quantale.equivalence.proof.derivations import Derivation, HopelessError, relying_on
+from quantale.equivalence.proof.derivations import Derivation, HopelessError, relying_on, worst_of
 from quantale.equivalence.proof.gaps import Part, arguments_apart, fields_apart
 from quantale.equivalence.proof.goals import Goal
-from quantale.equivalence.proof.nodes import CALL, Node, head_of, subterms, type_of
+from quantale.equivalence.proof.nodes import CALL, PRIMITIVE, Node, head_of, subterms, type_of
 from quantale.equivalence.proof.observation import add_up
 from quantale.equivalence.proof.readback import show
 from quantale.grades.extended import ONE, ZERO
@@ -26,9 +26,32 @@ def by_arguments(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     parts = arguments_apart(search.setting, goal.left, goal.right)
     if not parts:
         return None
+    if (
+        goal.left.kind is PRIMITIVE
+        and goal.left.head in ("min", "max")
+        and limit.value
+        and goal.pure
+    ):
+        return _by_operands(search, goal, limit)
     what = f"`{goal.left.head.name.text}`" if goal.left.kind is CALL else "the same operation"
     says = f"both sides apply {what}, which by its type keeps distances: compare the arguments"
     return _indirectly(search, goal, limit, parts, says)
+
+
+def _by_operands(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    """The larger or smaller of two numbers moves no farther than the one that moves most."""
+    lefts, rights = [sorted(side.args, key=_has_call) for side in (goal.left, goal.right)]
+    premises = []
+    for one, other in zip(lefts, rights, strict=True):
+        inner = goal.indirectly().between(one, other, goal.type)
+        if (premise := search.attempt(inner, limit)) is None:
+            return None
+        premises.append(premise)
+    return worst_of(f"compare the operands of `{goal.left.head}`", premises)
+
+
+def _has_call(term: Node) -> bool:
+    return any(part.is_stuck for part in subterms(term))
 
 
 def by_fields(search: Search, goal: Goal, limit: Limit, whole: Part) -> Derivation | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Final, NamedTuple
 
-from quantale.core.types import Numeric
+from quantale.core.types import BOOL, Numeric
 from quantale.equivalence.proof import linear
 from quantale.equivalence.proof.nodes import (
     BOTTOM,
@@ -27,7 +27,11 @@ _MAX_ROUNDS: Final = 30
 
 
 class Facts(NamedTuple):
-    """Each key of `equations` returns its value. Each `defined` term returns something."""
+    """Each key of `equations` returns its value. Each `defined` term returns something.
+
+    No value has a call in it. Evaluation would take such a call for one that the key makes, and
+    so see recursion, or progress, where there is none.
+    """
 
     equations: Mapping[Node, Node] = {}
     defined: Mapping[Node, None] = {}
@@ -152,10 +156,12 @@ class _Solving:
             and isinstance(type_of(term.args[0]), Numeric)
         ):
             self._equate_numbers(*term.args)
-        elif not _occurs(term, value):
+        elif _may_replace(value, term):
             self._record(term, value)
-        elif value.is_stuck:
+        elif _may_replace(term, value) and (value.is_stuck or value.kind is PRIMITIVE):
             self._record(value, term)
+        elif type_of(term) == BOOL:
+            self._record(self._store.make(PRIMITIVE, "==", (term, value)), self._store.true)
 
     def _equate_numbers(self, one: Node, other: Node) -> None:
         store = self._store
@@ -165,7 +171,7 @@ class _Solving:
             raise ContradictionError
         for atom in sorted(atoms, key=_eagerness, reverse=True):
             value = linear.solve_for(store, atom, zero)
-            if value is not None and atom.kind is not PRIMITIVE and not _occurs(atom, value):
+            if value is not None and atom.kind is not PRIMITIVE and _may_replace(value, atom):
                 return self._record(atom, value)
         if atoms:
             self._record(
@@ -201,8 +207,8 @@ def _eagerness(node: Node) -> tuple[int, int, int]:
     return int(node.is_stuck or node.kind is PRIMITIVE), node.size, node.serial
 
 
-def _occurs(part: Node, whole: Node) -> bool:
-    return part in subterms(whole)
+def _may_replace(value: Node, term: Node) -> bool:
+    return not any(part is term or part.is_stuck for part in subterms(value))
 
 
 def _holds(whole: Node, part: Node) -> bool:

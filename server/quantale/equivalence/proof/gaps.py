@@ -56,21 +56,26 @@ def fields_apart(setting: Setting, whole: Part, observer: str | None) -> list[Pa
     left, right, type_ = whole.left, whole.right, whole.type
     if left is right:
         return []
-    if left.kind is not CONSTRUCT or right.kind is not CONSTRUCT or type_ is None or whole.clashes:
+    if type_ is None:
         return [whole]
     kinds = setting.kinds
-    weight, least = kinds.weight(type_, observer), times(whole.least, kinds.least_weight(type_))
-    parts = []
-    for one, other, inner in zip(
-        left.args, right.args, kinds.fields(type_, left.head), strict=True
-    ):
-        if weight or not (one.pure and other.pure):
-            field = Part(one, other, inner, times(whole.weight, weight or ONE), least)
-            parts += fields_apart(setting, field, observer)
-        elif one is not other and (one.risks or other.risks):
-            # The content is hidden, but not whether it is computed.
-            parts.append(Part(one, other, None, max(whole.weight, ONE), ZERO))
-    return parts
+    weight = kinds.weight(type_, observer)
+    if not weight and left.pure and right.pure:
+        # The content is hidden, but not whether it is computed.
+        may_diverge = bool(left.risks or right.risks)
+        return [Part(left, right, None, max(whole.weight, ONE), ZERO)] * may_diverge
+    if left.kind is not CONSTRUCT or right.kind is not CONSTRUCT or whole.clashes:
+        return [whole]
+    weight, least = (
+        times(whole.weight, weight or ONE),
+        times(whole.least, kinds.least_weight(type_)),
+    )
+    fields = zip(left.args, right.args, kinds.fields(type_, left.head), strict=True)
+    return [
+        part
+        for one, other, inner in fields
+        for part in fields_apart(setting, Part(one, other, inner, weight, least), observer)
+    ]
 
 
 def arguments_apart(setting: Setting, left: Node, right: Node) -> list[Part] | None:
@@ -78,16 +83,17 @@ def arguments_apart(setting: Setting, left: Node, right: Node) -> list[Part] | N
     kind = left.kind
     if kind is not right.kind or left.head != right.head or len(left.args) != len(right.args):
         return None
-    if not left.args or kind in (CONSTRUCT, AFTER, LINEAR) or not _obeys_its_type(setting, left):
+    if not left.args or kind in (CONSTRUCT, AFTER) or not _obeys_its_type(setting, left):
         return None
     parts = []
     shared = [one for one, other in zip(left.args, right.args, strict=True) if one is other]
     types = zip(argument_types(left), argument_types(right), strict=True)
-    for one, other, (type_, also) in zip(left.args, right.args, types, strict=True):
+    for index, (type_, also) in enumerate(types):
+        one, other = left.args[index], right.args[index]
         if one is not other:
             if type_ is None or type_ != also:
                 return None
-            parts.append(Part(one, other, type_, _weight(setting, left, shared, type_), ZERO))
+            parts.append(Part(one, other, type_, _weight(setting, left, index, shared), ZERO))
     return parts
 
 
@@ -172,15 +178,18 @@ def _obeys_its_type(setting: Setting, node: Node) -> bool:
     """An unknown function passes the checker, even where the file's own definitions do not."""
     if node.kind is APPLY or node.kind is PROJECT:
         return node.args[0].kind is SYMBOL or _obeys_its_type(setting, node.args[0])
-    return setting.trust_types or node.kind is PRIMITIVE
+    return setting.trust_types or node.kind in (PRIMITIVE, LINEAR)
 
 
-def _weight(setting: Setting, node: Node, shared: list[Node], type_: Type) -> Extended:
+def _weight(setting: Setting, node: Node, index: int, shared: list[Node]) -> Extended:
     if node.kind in (CALL, APPLY, PROJECT):
         return ONE
     if not setting.metric.algebra.measures_numbers:
         # Two such values are the same or far apart, and nothing is farther.
-        return ONE if setting.kinds.is_plain(type_) else INFINITY
+        type_ = argument_types(node)[index]
+        return ONE if type_ is not None and setting.kinds.is_plain(type_) else INFINITY
+    if node.kind is LINEAR:
+        return abs(Fraction(node.head[1][index]))
     if node.kind is not PRIMITIVE:
         return INFINITY
     if node.head == "*" and len(shared) == 1 and shared[0].kind is NUMBER and shared[0].head:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from fractions import Fraction
 from typing import Final, TypeAlias
 
 from quantale.core.types import INT, REAL, Numeric, Type
@@ -72,11 +71,11 @@ def _extended(setting: Setting, old: Node, new: Node, count: Node) -> Node | Non
     setting.budget.spend()
     if old is new or (old.kind is SYMBOL and not isinstance(old.head.type, Numeric)):
         return new
-    if isinstance(type_ := type_of(new), Numeric) and type_of(old) == type_ and new.pure:
-        step = Fraction(linear.summands(new)[0] - linear.summands(old)[0])
+    if isinstance(type_ := type_of(new), Numeric) and type_of(old) == type_:
+        step = linear.summands(new)[0] - linear.summands(old)[0]
         if step:
             times = store.make(PRIMITIVE, "real", (count,)) if type_ == REAL else count
-            return linear.combine(store, type_, [(1, new), (step, times)])
+            return store.make(PRIMITIVE, "+", (new, linear.combine(store, type_, [(step, times)])))
         if not (old.is_stuck and new.is_stuck):
             return new
     if (old.kind, old.head, len(old.args)) != (new.kind, new.head, len(new.args)):

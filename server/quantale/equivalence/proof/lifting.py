@@ -33,7 +33,10 @@ def by_running(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
         return None
     if any(side.symbols or side.size > MAX_READ_BACK for side in sides):
         return None
-    left, right = [setting.concrete.outcome_of(side, goal.type) for side in sides]
+    left = setting.concrete.outcome_of(goal.left, goal.type)
+    if not limit.admits(times(left.unexplored, setting.metric.far)):
+        return None
+    right = setting.concrete.outcome_of(goal.right, goal.type)
     found = _couple(search, goal._replace(scale=ZERO), limit, left, right)
     if found is None and not left.unexplored and not right.unexplored:
         search.doubt(goal, {}, certain=not goal.facts.terms)

@@ -113,6 +113,22 @@ def simplify(store: Store, node: Node) -> Node:
     return node
 
 
+def simplify_effectful(store: Store, node: Node) -> Node:
+    """A sum may be rearranged, so long as each part that makes choices still runs exactly once."""
+    if node.kind is not LINEAR and (node.kind is not PRIMITIVE or node.head not in (*_SIGNS, "*")):
+        return node
+    before = [atom for operand in node.args for atom in _effectful_atoms(operand)]
+    if len(set(before)) < len(before):
+        return node
+    result = simplify(store, node)
+    same_risks = set(result.risks) == set(node.risks)
+    return result if same_risks and set(_effectful_atoms(result)) == set(before) else node
+
+
+def _effectful_atoms(node: Node) -> list[Node]:
+    return [atom for atom in (node.args if node.kind is LINEAR else (node,)) if not atom.pure]
+
+
 def _compare(store: Store, operator: str, gap: Node) -> Node:
     """`gap` against 0, with the constant on the right and the first coefficient positive."""
     constant, atoms = summands(gap)

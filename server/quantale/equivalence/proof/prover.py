@@ -13,6 +13,7 @@ from quantale.equivalence.metric import Metric
 from quantale.equivalence.proof.bounds import Limit
 from quantale.equivalence.proof.derivations import Derivation, evident
 from quantale.equivalence.proof.goals import Goal
+from quantale.equivalence.proof.kinds import Kinds
 from quantale.equivalence.proof.leads import lead_from
 from quantale.equivalence.proof.lemmas import goal_of
 from quantale.equivalence.proof.presentation import Presentation
@@ -61,7 +62,9 @@ class Prover:
         if limit.admits(self.upper):
             return False
         if self._search is None:
-            setting = Setting(self._program, self._metric, budget, trust_types=self._sound)
+            setting = Setting(
+                self._program, self._least_observer(), budget, trust_types=self._sound
+            )
             self._search = Search(setting, self._lemmas)
         search = self._search
         if search.setting.starved:
@@ -102,6 +105,12 @@ class Prover:
                     self._leads.append(lead)
         self._search.suggestions.clear()
         return self._leads
+
+    def _least_observer(self) -> Metric:
+        """One that measures the claim's type the same, but from whom more is hidden on the way."""
+        alike = Kinds(self._program, self._metric).observers_alike(self._claim.type)
+        lower = [level for level in alike[1:] if level is not None and self._metric.sees(level)]
+        return Metric.of(self._program, lower[0]) if lower else self._metric
 
     def _deepen(self, search: Search, limit: Limit) -> bool:
         setting = search.setting

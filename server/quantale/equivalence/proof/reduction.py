@@ -112,7 +112,7 @@ class Reducer:
         if kind is AFTER:
             return self._store.after(node.args[0], node.args[1:])
         if not node.pure and not all(argument.pure for argument in node.args):
-            return node
+            return linear.simplify_effectful(self._store, node)
         if kind is PRIMITIVE or kind is LINEAR:
             return self._calculate(node)
         return self._run(node) if node.is_stuck else node

@@ -25,7 +25,7 @@ from quantale.grades.extended import ZERO, Extended
 _FIRST_TURN: Final = 1_000
 _GROWTH: Final = 4
 # The prover's share of a turn, where the search for witnesses has 1.
-_PROVER_SHARE: Final = 2
+_PROVER_SHARE: Final = {"assert": 5, "compare": 2, "refute": 1}
 _STEPS_FOR_OTHER_OBSERVERS: Final = 12_000
 _STEPS_TO_ILLUSTRATE: Final = 4_000
 _STEPS_FOR_A_FULL_WITNESS: Final = 20_000
@@ -118,10 +118,10 @@ class _Comparison:
         return "proved" if self.sound and self.bounds.upper <= self._tolerance else "unknown"
 
     def run(self, budget: Budget) -> None:
-        steps = _FIRST_TURN
+        steps, ratio = _FIRST_TURN, _PROVER_SHARE[self._claim.kind]
         while not self._is_settled() and not budget.exhausted():
-            steps = min(steps, budget.steps_left // (_PROVER_SHARE + 1) + 1)
-            proving = self._prove(budget, steps * _PROVER_SHARE)
+            steps = min(steps, budget.steps_left // (ratio + 1) + 1)
+            proving = self._prove(budget, steps * ratio)
             before = self.bounds
             # With no proof to look for, the rest of the budget is the witnesses'.
             share = steps if proving or steps == _FIRST_TURN else budget.steps_left

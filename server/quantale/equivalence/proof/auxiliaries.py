@@ -33,30 +33,29 @@ class Auxiliaries:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._setting = search.setting
-        self.sampler = Sampler(search.setting)
+        self._sampler = Sampler(search.setting)
         self._attempts: dict[object, _Attempt] = {}
 
     def forget_failures(self) -> None:
         self._attempts = {key: each for key, each in self._attempts.items() if each.proof}
 
     def first_proved(self, goal: Goal, stronger: Iterable[Goal], limit: Limit) -> Derivation | None:
-        search = self._search
-        if search.afford(goal, 1) is None:
+        if self._search.afford(goal, 1) is None:
             return None
         for candidate in stronger:
-            if proof := self._prove(candidate, limit, min(goal.allowance + 1, search.round - 1)):
+            if proof := self.prove(goal, candidate, limit):
                 return derive(proof.bound, partial(_announce, candidate), [proof])
         return None
 
-    def _prove(self, candidate: Goal, limit: Limit, most: int) -> Derivation | None:
+    def prove(self, goal: Goal, candidate: Goal, limit: Limit) -> Derivation | None:
         search, lemma = self._search, self._on_its_own(candidate)
         key = (self._up_to_names(lemma), lemma.type, lemma.symmetric, limit)
         if key not in self._attempts:
-            self._attempts[key] = _Attempt(self.sampler.seems_true(lemma, limit))
+            self._attempts[key] = _Attempt(self._sampler.seems_true(lemma, limit))
         attempt = self._attempts[key]
         if attempt.proof or attempt.active or not attempt.worthwhile:
             return attempt.proof
-        outer = search.round
+        outer, most = search.round, min(goal.allowance + 1, search.round - 1)
         attempt.active = True
         try:
             settled = self._settled(lemma)

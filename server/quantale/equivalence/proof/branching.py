@@ -47,13 +47,13 @@ def opened(setting: Setting, facts: Facts, term: Node) -> Node:
 
 
 class Unrolling:
-    """Makes up to `choices` choices. Unless it goes `into_recursion`, it stops at such calls."""
+    """Makes up to `choices` choices, and after the first enters up to `calls` recursive calls."""
 
-    def __init__(self, setting: Setting, facts: Facts, choices: int, *, into_recursion: bool):
+    def __init__(self, setting: Setting, facts: Facts, choices: int, calls: int) -> None:
         self._setting = setting
         self._facts = facts
         self._choices = choices
-        self._into_recursion = into_recursion
+        self._calls = calls
         self.made_a_choice = False
         self.stopped_short = False
 
@@ -69,8 +69,8 @@ class Unrolling:
             return Diverges("evaluation comes back to an earlier state")
         if term.pure:
             return Returns(term)
-        at_recursion = (first := next_effect(term)).kind is CALL and first.recurs
-        if self._choices <= 0 or (self.made_a_choice and at_recursion and not self._into_recursion):
+        self._calls -= self.made_a_choice and _enters_recursion(term)
+        if self._choices <= 0 or (self._calls < 0 and _enters_recursion(term)):
             self.stopped_short = True
             return Returns(term)
         ready = opened(setting, self._facts, term)
@@ -85,3 +85,8 @@ class Unrolling:
             if mass and (after := plugged(setting, ready, choice, setting.store.truth(truth)))
         ]
         return Branches(tuple(successors))
+
+
+def _enters_recursion(term: Node) -> bool:
+    call = next_effect(term)
+    return call.kind is CALL and call.recurs

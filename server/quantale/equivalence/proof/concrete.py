@@ -11,7 +11,7 @@ from quantale.core.types import Type
 from quantale.equivalence.budget import Budget, interruption
 from quantale.equivalence.proof.kinds import Kinds
 from quantale.equivalence.proof.nodes import CONSTRUCT, Node, Store
-from quantale.equivalence.proof.readback import MAX_READ_BACK, read_back
+from quantale.equivalence.proof.readback import can_run, read_back
 from quantale.machine.evaluator import Machine
 from quantale.machine.limits import FUEL_PER_STEP
 from quantale.machine.outcomes import Outcome
@@ -39,7 +39,7 @@ class Concrete:
             not call.symbols
             and call.head.recursive
             and call.pure
-            and call.size <= MAX_READ_BACK
+            and can_run(call)
             and all(argument.is_value for argument in call.args)
             and self._kinds.is_first_order(call.head.type)
         )

@@ -35,6 +35,8 @@ def by_arguments(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
         return _by_operands(search, goal, limit)
     what = f"`{goal.left.head.name.text}`" if goal.left.kind is CALL else "the same operation"
     says = f"both sides apply {what}, which by its type keeps distances: compare the arguments"
+    # Data is quicker to tell apart than code.
+    parts.sort(key=lambda part: isinstance(part.type, Function | With))
     return _indirectly(search, goal, limit, parts, says)
 
 
@@ -101,7 +103,7 @@ def by_equal_calls(search: Search, goal: Goal, limit: Limit) -> Derivation | Non
         if one.kind is other.kind and head_of(one) == head_of(other)
         if (one, other) != (goal.left, goal.right)
         if (parts := arguments_apart(setting, one, other))
-        if not other.recurs or any(isinstance(part.type, Function | With) for part in parts)
+        if not other.recurs or all(isinstance(part.type, Function | With) for part in parts)
     ]
     for one, other, parts in pairs[:_MAX_PAIRS]:
         same = goal.between(one, other, type_of(one))

@@ -93,7 +93,13 @@ def arguments_apart(setting: Setting, left: Node, right: Node) -> list[Part] | N
         if one is not other:
             if type_ is None or type_ != also:
                 return None
-            parts.append(Part(one, other, type_, _weight(setting, left, index, shared), ZERO))
+            if index or kind not in (APPLY, PROJECT) or not (one.is_stuck or one.kind is SYMBOL):
+                parts.append(Part(one, other, type_, _weight(setting, left, index, shared), ZERO))
+            elif (earlier := arguments_apart(setting, one, other)) is None:
+                # To compare two unknown functions would be to apply them again.
+                return None
+            else:
+                parts += earlier
     return parts
 
 

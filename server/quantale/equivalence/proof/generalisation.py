@@ -18,6 +18,7 @@ from quantale.equivalence.proof.invariants import for_more_arguments
 from quantale.equivalence.proof.nodes import (
     AFTER,
     CONSTRUCT,
+    LINEAR,
     PRIMITIVE,
     SYMBOL,
     Node,
@@ -69,7 +70,9 @@ def _extended(setting: Setting, old: Node, new: Node, count: Node) -> Node | Non
     """A term that is `new` where `count` is 0; None if the two have different forms."""
     store = setting.store
     setting.budget.spend()
-    if old is new or (old.kind is SYMBOL and not isinstance(old.head.type, Numeric)):
+    if old is new or old.kind is SYMBOL:
+        return new
+    if old.kind is LINEAR and all(atom.kind is SYMBOL for atom in old.args):
         return new
     if isinstance(type_ := type_of(new), Numeric) and type_of(old) == type_:
         step = linear.summands(new)[0] - linear.summands(old)[0]

@@ -12,7 +12,7 @@ from quantale.equivalence.proof.derivations import Derivation, derive, evident, 
 from quantale.equivalence.proof.facts import ContradictionError, needed_by, with_defined
 from quantale.equivalence.proof.goals import Goal, assume
 from quantale.equivalence.proof.instances import Hypothesis, Instance, Instances
-from quantale.equivalence.proof.nodes import SYMBOL, Node, subterms, type_of
+from quantale.equivalence.proof.nodes import CALL, SYMBOL, Node, subterms, type_of
 from quantale.equivalence.proof.readback import show
 from quantale.equivalence.proof.setting import Setting
 from quantale.equivalence.proof.wording import show_claim
@@ -150,5 +150,12 @@ def _as_rewrite(
     changed = goal._replace(left=rewritten) if on_left else goal._replace(right=rewritten)
     other = goal.right if on_left else goal.left
     growth = -other.size - side.size if rewritten is other else rewritten.size - side.size
-    rank = (3 if source.is_value else 1, growth)
+    strays = (
+        not instance.because.links and growth >= 0 and not _callees(target) <= _callees(*goal.terms)
+    )
+    rank = (3 if source.is_value or strays else 1, growth)
     return _Use(rank, instance, lambda: f"rewrite `{show(source)}` to `{show(target)}`", changed)
+
+
+def _callees(*roots: Node) -> set[object]:
+    return {term.head for term in subterms(*roots) if term.kind is CALL}

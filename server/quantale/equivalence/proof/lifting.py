@@ -11,7 +11,7 @@ from quantale.equivalence.proof.derivations import Derivation, derive
 from quantale.equivalence.proof.gaps import Part, constant_gap
 from quantale.equivalence.proof.goals import Goal, evaluated, fresh_symbol
 from quantale.equivalence.proof.nodes import CHOICE, CONSTRUCT, NUMBER, Node, subterms, type_of
-from quantale.equivalence.proof.readback import MAX_READ_BACK, show
+from quantale.equivalence.proof.readback import can_run, show
 from quantale.grades.extended import INFINITY, ZERO, Extended, show_distance, times
 from quantale.machine.effects import effect_of
 from quantale.machine.outcomes import Outcome
@@ -19,7 +19,7 @@ from quantale.machine.outcomes import Outcome
 if TYPE_CHECKING:
     from quantale.equivalence.proof.search import Search
 
-_CHOICES_PER_ROUND: Final = 24
+_CHOICES_PER_ROUND: Final = 12
 _MAX_SEARCHED_PAIRS: Final = 400
 _MAX_PAIRS_SHOWN: Final = 6
 # Under nondeterminism a call may return the same value each time that it is made.
@@ -31,7 +31,7 @@ def by_running(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     setting, sides = search.setting, (goal.left, goal.right)
     if goal.type is None or not setting.kinds.is_first_order(goal.type):
         return None
-    if any(side.symbols or side.size > MAX_READ_BACK for side in sides):
+    if not all(can_run(side) for side in sides):
         return None
     left = setting.concrete.outcome_of(goal.left, goal.type)
     if not limit.admits(times(left.unexplored, setting.metric.far)):
@@ -45,25 +45,33 @@ def by_running(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
 
 def by_coupling(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     """A mixture is as near to another as the terms that are mixed, under any coupling."""
-    setting = search.setting
     choices = _CHOICES_PER_ROUND * (1 + search.round) ** 2
-    for into_recursion in (False, True):
+    # How many recursive calls each side enters. None leaves a side as it is.
+    plans = [(0, 0), (choices, choices), (None, 0), (0, 1), (1, 0), (0, 2), (1, 1)]
+    seen = []
+    for plan in plans[: 2 + 2 * goal.allowance]:
         runs = [
-            Unrolling(setting, goal.facts, choices, into_recursion=into_recursion) for _ in "lr"
+            Unrolling(search.setting, goal.facts, 0 if calls is None else choices, calls or 0)
+            for calls in plan
         ]
         left, right = runs[0].outcome(goal.left), runs[1].outcome(goal.right)
-        if not any(run.made_a_choice for run in runs):
-            return None
+        if not any(run.made_a_choice for run in runs) or (left, right) in seen:
+            continue
+        seen.append((left, right))
+        search.cut |= any(run.stopped_short for run in runs)
+        if plan[0] == choices and runs[0].stopped_short and not limit.value:
+            continue
+        inner = goal.framed(inductive=False)
+        inner = inner._replace(depth=goal.depth + runs[0].made_a_choice, scale=ZERO)
         rests = any(not value.pure for value in (*left.values, *right.values))
-        inner = goal.framed(inductive=False)._replace(scale=ZERO)
-        inner = inner._replace(depth=goal.depth + runs[0].made_a_choice)
-        afforded = search.afford(inner, 1) if rests else inner
+        afforded = search.afford(inner, int(rests))
+        if plan[0] == choices and afforded:
+            afforded = afforded._replace(allowance=0) if runs[0].stopped_short else afforded
         found = afforded and _couple(search, afforded, limit, left, right)
         if found and (closed := search.close_frame(goal, limit, found)):
             return closed
         if not any(run.stopped_short for run in runs):
-            return None
-    search.cut = True
+            break
     return None
 
 
@@ -106,8 +114,14 @@ def _couple(
     each = Limit(far, strict=True) if mixes and limit.value else limit
     proofs: dict[tuple[Node, Node], Derivation | None] = {}
 
+    plain = goal.type is not None and setting.kinds.is_plain(goal.type)
+    measures = setting.metric.algebra.measures_numbers
+    data = {value for value in (*left.values, *right.values) if _is_data(value)}
+
     def cost(one: Node, other: Node) -> Extended:
-        if _is_data(one) and _is_data(other):
+        if one in data and other in data:
+            if plain and (one is other or not each.value or not measures):
+                return ZERO if one is other else far
             pair = Part(one, other, goal.type)
             return min(constant_gap(setting, goal.facts, pair, setting.metric.observer)[0], far)
         if (one, other) not in proofs:

@@ -17,7 +17,7 @@ _DIVERGE: Final = Name(PRELUDE_MODULE, "diverge")
 _MAX_SHOWN_CHARACTERS: Final = 160
 _OPPOSITE: Final = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 # Sharing is lost on the way back, so a larger term could take exponential time.
-MAX_READ_BACK: Final = 200_000
+_MAX_RUN_SIZE: Final = 200_000
 _MAX_SHOWN_SIZE: Final = 2_000
 
 
@@ -45,6 +45,19 @@ def _readable(node: Node) -> Term:
     if node.kind is nodes.CONSTRUCT and node.made_by and node.made_by.size <= _MAX_SHOWN_SIZE:
         return _readable(node.made_by)
     return _term(node, [_readable(argument) for argument in node.args], ())
+
+
+def can_run(node: Node) -> bool:
+    """Whether reading it back gives a closed term with the same meaning."""
+    if node.symbols or node.size > _MAX_RUN_SIZE:
+        return False
+    coded = [] if node.is_value else nodes.subterms(node)
+    return all(
+        captured.is_value or not captured.risks
+        for part in coded
+        if isinstance(part.head, Code)
+        for captured in part.args[part.kind is nodes.MATCH :]
+    )
 
 
 def read_back(node: Node, slots: Sequence[Term] = ()) -> Term:

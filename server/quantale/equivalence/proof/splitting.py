@@ -92,8 +92,18 @@ def paid_splits(setting: Setting, goal: Goal) -> list[Node]:
 
 def finite_symbol(setting: Setting, *roots: Node) -> Node | None:
     """Splitting these again and again comes to an end."""
-    symbols = [symbol for symbol in symbols_in(*roots) if _cases_of(setting, symbol) is not None]
-    return next((s for s in symbols if not setting.kinds.is_recursive(s.head.type)), None)
+    return next((symbol for symbol in symbols_in(*roots) if _is_finite(setting, symbol)), None)
+
+
+def finite_part(setting: Setting, goal: Goal) -> Node | None:
+    """A symbol or, failing that, a result that is known to be returned, of a finite type."""
+    results = [
+        term
+        for term in subterms(goal.left, goal.right)
+        if term.is_stuck and term.pure and not goal.facts.in_doubt(term)
+        if _is_finite(setting, term)
+    ]
+    return finite_symbol(setting, goal.left, goal.right) or next(iter(results), None)
 
 
 def small_choice(setting: Setting, goal: Goal) -> Node | None:
@@ -122,8 +132,8 @@ def last_resorts(setting: Setting, goal: Goal) -> list[Node]:
     """Terms that nothing waits for, whose cases may yet be told apart."""
     store, sides = setting.store, (goal.left, goal.right)
     terms = [*sides, *subterms(*sides)]
-    if not goal.pure:
-        # Which outcomes to pair may depend on which of two numbers is larger.
+    if not goal.pure or goal.type is None:
+        # Which outcomes or calls are the same may depend on which of two numbers is larger.
         reducer = setting.reducer(goal.facts.equations)
         terms += [
             reducer.normal(store.make(PRIMITIVE, "<", (*term.args, zero)[:2]))
@@ -132,7 +142,7 @@ def last_resorts(setting: Setting, goal: Goal) -> list[Node]:
             if (zero := store.number(0, numeric_type(term)))
         ]
     splittable = [t for t in terms if t.kind is not AFTER and _cases_of(setting, t) is not None]
-    return list(dict.fromkeys(splittable))[:_MAX_CHOICES]
+    return [t for t in dict.fromkeys(splittable) if not goal.facts.in_doubt(t)][:_MAX_CHOICES]
 
 
 def split(search: Search, goal: Goal, limit: Limit, term: Node, cost: int = 0) -> Derivation | None:
@@ -198,6 +208,11 @@ def _cases_of(setting: Setting, term: Node) -> dict[str, tuple[Type, ...]] | Non
     own = type_of(term)
     cases = None if own is None or not term.pure else setting.kinds.constructors(own)
     return None if cases is None else dict(cases)
+
+
+def _is_finite(setting: Setting, term: Node) -> bool:
+    own = type_of(term)
+    return own is not None and _is_shallow(setting, term) and not setting.kinds.is_recursive(own)
 
 
 def _is_shallow(setting: Setting, term: Node) -> bool:

@@ -1,0 +1,192 @@
+"""Which rule to try on a goal, and in what order."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from quantale.core.types import Function, Numeric, With
+from quantale.equivalence.proof import (
+    accumulators,
+    arithmetic,
+    congruence,
+    hypotheses,
+    lifting,
+    linear,
+    observation,
+    splitting,
+    unfolding,
+)
+from quantale.equivalence.proof.bounds import Limit
+from quantale.equivalence.proof.derivations import Derivation, evident
+from quantale.equivalence.proof.gaps import Part, fields_apart
+from quantale.equivalence.proof.generalisation import rays, stronger_goals
+from quantale.equivalence.proof.goals import Goal, termination
+from quantale.equivalence.proof.nodes import (
+    AFTER,
+    BOTTOM,
+    CONSTRUCT,
+    unguarded,
+)
+
+if TYPE_CHECKING:
+    from quantale.equivalence.proof.search import Search
+    from quantale.equivalence.proof.solver import Model
+
+
+def by_rules(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    """The goal has been prepared. The rules that cannot be mistakes come first."""
+    setting, left, right = search.setting, goal.left, goal.right
+    if found := hypotheses.close(search, goal, limit):
+        return found
+    if goal.symmetric and (not goal.pure or goal.facts.in_doubt(left, right)):
+        framed = goal.framed(inductive=True)
+        found = observation.both_directions(search, framed, limit)
+        return found and search.close_frame(goal, limit, found)
+    if not goal.pure:
+        return _effectful(search, goal, limit)
+    if goal.type is None:
+        return _termination(search, goal, limit)
+    if right.kind is BOTTOM:
+        return observation.impossible(search, goal)
+    if right.kind is AFTER:
+        return observation.after_returning(
+            search, goal, limit, goal.facts.in_doubt(*right.args[1:])
+        )
+    if left.kind is CONSTRUCT and right.kind is CONSTRUCT:
+        return _constructors(search, goal, limit)
+    if isinstance(goal.type, Function | With) and not goal.facts.in_doubt(right):
+        return _code(search, goal, limit)
+    roots = [left, right]
+    if isinstance(goal.type, Numeric) and not goal.facts.in_doubt(right):
+        roots = [linear.difference(setting.store, left, right)]
+    free = splitting.free_split(setting, goal, roots) or splitting.free_side(setting, goal)
+    brief = goal._replace(allowance=0) if free else _brief(goal)
+    if found := congruence.by_arguments(search, brief, limit):
+        return found
+    if free is not None:
+        return splitting.split(search, goal, limit, free)
+    whole = Part(left, right, goal.type)
+    found = arithmetic.calculate(search, goal, limit, [whole]) or congruence.by_summands(
+        search, brief, limit
+    )
+    return found or _by_induction(search, goal, limit)
+
+
+def _constructors(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    setting = search.setting
+    parts = fields_apart(setting, Part(goal.left, goal.right, goal.type), setting.metric.observer)
+    if any(part.clashes for part in parts):
+        return observation.impossible(search, goal)
+    if limit.value and len(parts) > 1:
+        # The worst case of a sum may be far below the sum of the worst cases.
+        scalars = [side for part in parts if part.is_scalar for side in part[:2]]
+        if free := splitting.free_split(setting, goal, scalars):
+            return splitting.split(search, goal, limit, free)
+        if found := arithmetic.calculate(search, goal, limit, parts):
+            return found
+    # A smaller value is progress, but for a term under an effect it need not be smaller.
+    deeper = goal._replace(depth=goal.depth + (setting.program.effect is None))
+    return observation.add_up(search, deeper, limit, parts, "compare the fields" * (len(parts) > 1))
+
+
+def _code(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    assert goal.type is not None
+    setting = search.setting
+    brief = _brief(goal)
+    if goal.left.is_stuck and (found := congruence.by_arguments(search, brief, limit)):
+        return found
+    endless = setting.kinds.is_recursive(goal.type)
+    # A machine's state must be worked out before it can be seen to recur.
+    if endless and (state := splitting.in_state(setting, goal)):
+        return splitting.split(search, goal, limit, state)
+    inner = search.afford(goal.framed(inductive=False), int(endless))
+    if endless and (found := search.auxiliaries.first_proved(goal, rays(setting, goal), limit)):
+        return found
+    if inner is None:
+        search.note_failure(goal)
+        return None
+    found = observation.observe(search, inner, limit)
+    return found and search.close_frame(goal, limit, found)
+
+
+def _termination(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    setting, right = search.setting, goal.right
+    goal = termination(setting, goal, right)
+    risks = goal.facts.in_doubt(right)
+    if risks != [right]:
+        return observation.after_returning(search, goal, limit, risks)
+    if free := splitting.free_split(setting, goal, [right]):
+        return splitting.split(search, goal, limit, free)
+    if right.kind is BOTTOM:
+        model: Model | None = {}
+        if arithmetic.needs_solver(goal.facts):
+            contradictory, model = setting.solver.refutes(goal.facts)
+            if contradictory:
+                return evident("by arithmetic this case cannot arise")
+        search.doubt(goal, model)
+    return _by_induction(search, goal, limit)
+
+
+def _effectful(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    setting, sides = search.setting, [goal.left, goal.right]
+    if risks := goal.facts.in_doubt(*unguarded(goal.right)[1]):
+        return observation.after_returning(search, goal, limit, risks)
+    for rule in (lifting.by_running, lifting.by_sharing):
+        if found := rule(search, goal, limit):
+            return found
+    free = splitting.free_split(setting, goal, sides) or splitting.small_choice(setting, goal)
+    if free is not None:
+        return splitting.split(search, goal, limit, free)
+    if found := lifting.by_coupling(search, goal, limit):
+        return found
+    if goal.left.kind is CONSTRUCT and goal.right.kind is CONSTRUCT:
+        whole = Part(goal.left, goal.right, goal.type)
+        found = congruence.by_fields(search, goal, limit, whole)
+    found = found or congruence.by_arguments(search, goal, limit)
+    return found or _by_induction(search, goal, limit)
+
+
+def _by_induction(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    """The rules that may be mistakes, and so are tried one after another."""
+    setting = search.setting
+    brief = _brief(goal)
+    found = congruence.by_equal_calls(search, brief, limit)
+    if found := found or (hypotheses.use(search, goal, limit) if goal.pure else None):
+        return found
+    if free := splitting.free_split(setting, goal, goal.facts.terms):
+        return splitting.split(search, goal, limit, free)
+    if found := search.auxiliaries.first_proved(goal, stronger_goals(setting, goal), limit):
+        return found
+    if found := unfolding.by_one_step(search, goal, limit):
+        return found
+    if found := accumulators.by_taking_out(search, goal, limit):
+        return found
+    return _by_cases(search, goal, limit)
+
+
+def _by_cases(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
+    setting = search.setting
+    choices = splitting.paid_splits(setting, goal)
+    for place, term in enumerate(choices):
+        if found := splitting.split(search, goal, limit, term, 1 + min(place, 2)):
+            return found
+    if not choices and (finite := splitting.finite_part(setting, goal)):
+        return splitting.split(search, goal, limit, finite)
+    resorts = [] if choices else splitting.last_resorts(setting, goal)
+    for term in resorts:
+        if found := splitting.split(search, goal, limit, term, 1):
+            return found
+    if goal.type is not None and (risks := goal.facts.in_doubt(goal.right)):
+        last = search.afford(goal, 1) if choices else goal
+        return last and observation.after_returning(search, last, limit, risks)
+    search.note_failure(goal)
+    undecided = resorts or Part(goal.left, goal.right, goal.type).is_scalar or not goal.pure
+    if goal.right.kind is not BOTTOM and not undecided:
+        solved = arithmetic.needs_solver(goal.facts)
+        search.doubt(goal, setting.solver.refutes(goal.facts).model if solved else {})
+    return None
+
+
+def _brief(goal: Goal) -> Goal:
+    """For a guess that is seldom right when it takes long."""
+    return goal._replace(allowance=max(goal.allowance - 1, 0))

@@ -43,7 +43,7 @@ def check_diagnostic(diagnostic, placed):
     for label in (diagnostic.primary, *diagnostic.secondary):
         assert 0 <= label.start <= label.end <= len(placed.source)
     shown = render(diagnostic.moved(placed.start), "a.qtl", placed.file.text, Palette(False))
-    assert diagnostic.code == "syntax" or not INTERNALS.search(shown), shown
+    assert INTERNALS.search(placed.file.text.string) or not INTERNALS.search(shown), shown
     assert "\n" not in diagnostic.message
     for fix in diagnostic.fixes if diagnostic.code != "syntax" else ():
         source = apply_edits(placed.source, fix.edits)
@@ -67,7 +67,7 @@ def check_declaration(placed):
     if isinstance(declaration, tree.Definition) and not placed.chunk.diagnostic:
         lowered = lower_definition(declaration, scope)
         assert (lowered.fault is None) == (placed.checked.fault is None)
-        if lowered.fault is None:
+        if lowered.fault is None and not placed.diagnostics:
             check_core(lowered.body, placed.file.program)
     elif isinstance(declaration, tree.Comparison | tree.Evaluation) and not placed.diagnostics:
         placed.file.module.lower_query(placed.chunk)

@@ -240,3 +240,9 @@ def test_long_and_deep_programs_stay_in_proportion(body):
     assert formatted.endswith("\n")
     assert len(formatted) < len(lexer.tokenize(source)) * printer.DEEPEST_INDENT
     assert format_source(formatted) == formatted
+
+
+@pytest.mark.parametrize("result", ["Int", "other", "e\u0301"])
+def test_an_arrow_is_parted_from_a_result_that_touches_it(result):
+    source = f"def f (o : Int -o{result}) : Int = 1 -o -offset\n"
+    assert format_source(source) == f"def f (o : Int -o {result}) : Int = 1 - o - offset\n"

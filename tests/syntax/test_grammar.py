@@ -44,6 +44,10 @@ def test_a_conflict_would_be_noticed():
         strict_parser(GRAMMAR.replace('sum ("+" | "-") product', 'sum ("+" | "-") sum'))
 
 
+def test_no_rule_has_the_name_of_a_keyword():
+    assert not {rule.origin for rule in tables.tables().rules} & lexer.KEYWORDS
+
+
 def test_the_lexer_knows_the_words_of_the_grammar():
     words = {each.pattern.value for each in reference().terminals if each.pattern.type == "str"}
     assert all([token[1] for token in lexer.tokenize(word)] == [word] for word in words)

@@ -62,6 +62,7 @@ def test_a_slip_gets_one_error_and_its_fix(marked, words, fixed):
         ("def f (x : Int«,» y : Int) : Int = x", "(x : Int) (y : Int)"),
         ("def «F» : Int = 1", "capital letter"),
         ("def f («data» : Int) : Int = data", "reserved word"),
+        ("def f (x : «type») : Int = 1", "reserved word"),
         ("def «compare» : Int = 1", "reserved word"),
         ("def f (x : !«Int») : Int = x", "a box states its grade"),
         ("def f (x : !1«/»2 Real) : Real = x", "`!(1/3)`"),

@@ -143,10 +143,10 @@ def _reread_minus(pending: list[Token], stack: Stack) -> bool:
         pending[-1:] = [(NAME, "o", start + 1, end), ("-", "-", start, start + 1)]
         return True
     if text == "-" and stack.accepts("-o"):
-        _, word, word_start, _ = pending[-2]
-        if word_start == end and word.startswith("o"):
-            rest = [(k, t, s + end + 1, e + end + 1) for k, t, s, e in tokenize(word[1:])]
-            pending[-2:] = [*reversed(rest), ("-o", "-o", start, end + 1)]
+        _, word, word_start, word_end = pending[-2]
+        if word_start == end and word.startswith("o") and len(rest := tokenize(word[1:])) == 1:
+            kind, name, _, _ = rest[0]
+            pending[-2:] = [(kind, name, end + 1, word_end), ("-o", "-o", start, end + 1)]
             return True
     return False
 

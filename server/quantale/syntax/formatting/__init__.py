@@ -27,9 +27,14 @@ def format_source(text: str) -> str:
 
 
 def _spellings(text: str) -> list[str]:
-    """The tokens and comments. In a term, `-o` is the same as `- o`."""
+    """The tokens and comments. An `o` after `-` stands alone, since it may be part of an arrow."""
     spellings: list[str] = []
     for kind, _, start, end in lexer.tokenize(text, comments=True):
         spelling = text[start:end].rstrip()
-        spellings.extend(spelling if kind == "-o" else [spelling])
+        if kind == "-o":
+            spellings += ["-", "o"]
+        elif spellings[-1:] == ["-"] and spelling.startswith("o") and spelling != "o":
+            spellings += ["o", spelling[1:]]
+        else:
+            spellings.append(spelling)
     return spellings

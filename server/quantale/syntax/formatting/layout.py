@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from quantale.syntax import lexer, tree
 from quantale.syntax.formatting.words import Break, Group, Word
+from quantale.syntax.recovery import repair
 from quantale.syntax.walk import descendants
 
 INDENT = 2
@@ -17,12 +18,19 @@ _NO_SPACE_BEFORE = frozenset({")", "]", ",", ".", ".."})
 
 def lay_out(source: str, declaration: tree.Declaration) -> list[Word]:
     """The words of a declaration that parses."""
-    nodes = list(descendants(declaration))
-    layout = _Layout(source, {node.start for node in nodes if isinstance(node, tree.Variable)})
-    for node in nodes:
+    layout = _Layout(source)
+    for node in descendants(declaration):
         layout.add_spacing(node)
         layout.add_breaks(node)
     return layout.words
+
+
+def _tokens(source: str) -> list[lexer.Token]:
+    """As the parser reads them, which alone knows whether a `-o` is an arrow."""
+    tokens = lexer.tokenize(source)
+    if "-o" not in source:
+        return tokens
+    return repair([*tokens, (lexer.END, "", len(source), len(source))], "declaration")[0][:-1]
 
 
 def _is_spaced(previous: Word, kind: str) -> bool:
@@ -32,7 +40,7 @@ def _is_spaced(previous: Word, kind: str) -> bool:
 
 
 class _Layout:
-    def __init__(self, source: str, variable_starts: set[int]) -> None:
+    def __init__(self, source: str) -> None:
         self.words: list[Word] = []
         self._starting_at: dict[int, int] = {}
         self._ending_at: dict[int, int] = {}
@@ -40,16 +48,11 @@ class _Layout:
         self._continues: dict[tree.Node, Break] = {}
 
         done = 0
-        for kind, _, start, end in lexer.tokenize(source):
-            if kind == "-o" and start + 1 in variable_starts:
-                pieces = [("-", start, start + 1), (lexer.NAME, start + 1, end)]
-            else:
-                pieces = [(kind, start, end)]
-            for kind, start, end in pieces:
-                self._starting_at[start] = self._ending_at[end] = len(self.words)
-                spaced = bool(self.words) and _is_spaced(self.words[-1], kind)
-                self.words.append(Word(kind, source[start:end], source[done:start], spaced))
-                done = end
+        for kind, _, start, end in _tokens(source):
+            self._starting_at[start] = self._ending_at[end] = len(self.words)
+            spaced = bool(self.words) and _is_spaced(self.words[-1], kind)
+            self.words.append(Word(kind, source[start:end], source[done:start], spaced))
+            done = end
 
     def add_spacing(self, node: tree.Node) -> None:
         match node:

@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from lsprotocol.types import DiagnosticSeverity
-
 from benchmarks import programs
 from benchmarks.client import Client, Json, ServerError
 from benchmarks.documents import Document
@@ -20,7 +18,7 @@ _TY_SERVER: Final = (sys.executable, "-m", "ty", "server")
 
 @contextmanager
 def quantale(plan: Plan, text: str) -> Iterator[Document]:
-    with Client(settings={"queryBudget": 0.05}) as client:
+    with Client() as client:
         document = Document(client, plan.folder / "main.qtl", text)
         require_clean(document.diagnostics())
         document.finish_queries()
@@ -46,5 +44,5 @@ def ty(plan: Plan, lines: int) -> Iterator[Document]:
 
 
 def require_clean(diagnostics: list[Json]) -> None:
-    if errors := [each for each in diagnostics if each["severity"] == DiagnosticSeverity.Error]:
-        raise ServerError(f"a generated program has an error: {errors[0]}")
+    if diagnostics:
+        raise ServerError(f"a generated program has a problem: {diagnostics[0]}")

@@ -75,6 +75,13 @@ def test_another_algebra_rechecks_all_and_reparses_one_line(buffer, work):
     assert len(work.checked) == PROGRAM.count("\n")
 
 
+def test_a_definition_typed_below_the_algebra_line_does_not_lose_the_results(buffer, work):
+    assert buffer.replace("usage\n", "usage\nde\n") == ["syntax"]
+    work.clear()
+    assert buffer.replace("\nde\n", "\ndef new : Int = 1\n") == []
+    assert "new" in work.names and "twice" not in work.names
+
+
 def test_a_new_name_reaches_those_that_missed_or_borrowed_it(work):
     buffer = Buffer("def a : Int = later\ndef b : Int = abs 1\ndef c : Int = 3\n")
     work.clear()

@@ -99,7 +99,8 @@ class Workspace:
         named = [found.path for each in preambles.values() for found in each.imports if found.path]
         named += [*preambles, *[self._sources[each].real_path for each in preambles]]
         before, self._roots[path] = self._roots.get(path), (setting, frozenset(named))
-        if before not in (None, self._roots[path]):
+        # Typing below the `algebra` line spoils it for a moment; the old results will be wanted.
+        if before not in (None, self._roots[path]) and not setting.unreadable:
             self._collect()
         if complete:
             file.diagnostics()

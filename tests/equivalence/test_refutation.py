@@ -12,24 +12,28 @@ from quantale.equivalence.budget import Budget, Interrupted, interruption
 from quantale.equivalence.experiments import Lead, Step
 from quantale.equivalence.metric import Metric
 from quantale.equivalence.refutation.laboratory import abstract
-from quantale.equivalence.refutation.search import illustrate, lower_bound
+from quantale.equivalence.refutation.search import Refuter, illustrate
 from quantale.equivalence.results import DIVERGES
 from quantale.grades.extended import INFINITY
 from quantale.machine.evaluator import Machine
 from quantale.machine.fate import Fate
 from quantale.machine.printing import show_term, show_value
-from tests.support.markers import programs_under
-from tests.support.programs import checked_file, claim_of
+from tests.support.markers import claims_with_distances, programs_under
+from tests.support.programs import claim_of, codes
 
 FUEL = 1_000_000
 FILES = programs_under("tests/equivalence/witnesses")
 DOWN = "def down (n : Int) : Int = if n == 0 then 0 else down (n - 1)"
 
 
+def refuter_of(program, claim):
+    return Refuter(program, claim, Metric.of(program, claim.observer), INFINITY)
+
+
 def search(program, claim, steps=100_000, enough=INFINITY, **options):
     beyond = None if claim.kind == "compare" else claim.within or 0
-    metric, budget = Metric.of(program, claim.observer), Budget(steps, INFINITY)
-    return lower_bound(program, claim, metric, budget, enough=enough, beyond=beyond, **options)
+    budget = Budget(steps, INFINITY)
+    return refuter_of(program, claim).advance(budget, enough=enough, beyond=beyond, **options)
 
 
 def witness_of(source, **options):
@@ -40,23 +44,20 @@ def witness_of(source, **options):
 @pytest.mark.parametrize("name", FILES)
 def test_false_claims_are_refuted_and_distances_are_reached(name):
     source = FILES[name].read_text(encoding="utf-8")
-    file = checked_file(source)
-    assert not file.diagnostics()
-    for placed in file.queries():
-        claim = file.module.query(placed.chunk)
+    assert codes(source) == []
+    program, claims = claims_with_distances(source)
+    for text, claim, distance in claims:
         if claim.kind == "assert":
-            assert search(file.program, claim, 3_000) is None, placed.source
+            assert search(program, claim, 3_000) is None, text
             continue
         if claim.kind == "compare":
-            text = re.match(r"\s*-- distance: (\S+)", source[placed.end :])[1]
-            distance = INFINITY if text == "inf" else Fraction(text)
-            found = search(file.program, claim, 5_000 if not distance else 100_000, distance or 1)
-            assert (found.distance if found else 0) == distance, placed.source
+            found = search(program, claim, 5_000 if not distance else 100_000, distance or 1)
+            assert (found.distance if found else 0) == distance, text
         else:
-            found = search(file.program, claim)
-            assert found and found.witness.experiment.distance > (claim.within or 0), placed.source
-        if found and file.program.effect is None and "Int" in found.witness.types.get("a", "Int"):
-            assert_repeatable(file.program, claim, found.witness)
+            found = search(program, claim)
+            assert found and found.witness.experiment.distance > (claim.within or 0), text
+        if found and program.effect is None and "Int" in found.witness.types.get("a", "Int"):
+            assert_repeatable(program, claim, found.witness)
 
 
 def assert_repeatable(program, claim, witness):
@@ -129,18 +130,24 @@ def test_a_slow_run_is_no_witness():
 def test_the_search_leaves_budget_only_if_more_would_not_help():
     def steps_left(expression):
         program, claim = claim_of(f"algebra unrestricted {DOWN} refute down {expression} ~ 0")
-        budget, metric = Budget(1_000, INFINITY), Metric.of(program, None)
-        lower_bound(program, claim, metric, budget, enough=INFINITY, beyond=0)
+        budget = Budget(1_000, INFINITY)
+        refuter_of(program, claim).advance(budget, enough=INFINITY, beyond=0)
         return budget.steps_left
 
     assert steps_left("100000") <= 0 < steps_left("10")
 
 
+def test_short_turns_add_up_to_a_long_one():
+    refuter = refuter_of(*claim_of("refute forall (x : Int). x % 97 == 60 && x > 100 ~ False"))
+    turns = [refuter.advance(Budget(100, INFINITY), enough=INFINITY, beyond=0) for _ in range(200)]
+    assert turns[0] is None and turns[-1] is not None
+
+
 def test_a_limit_that_cuts_a_run_short_is_reported():
-    reasons = []
     source = "algebra unrestricted def grow (n : Int) : Int = grow (n * n) refute grow 2 ~ 0"
-    assert witness_of(source, on_limit=reasons.append) is None
-    assert reasons == ["a number grew past the limit of 524,288 bits"]
+    refuter = refuter_of(*claim_of(source))
+    assert refuter.advance(Budget(100_000, INFINITY), enough=INFINITY, beyond=0) is None
+    assert refuter.limits == ["a number grew past the limit of 524,288 bits"]
 
 
 def test_an_oracle_settles_what_running_cannot_and_its_argument_is_kept():

@@ -7,7 +7,7 @@ from markdown_it import MarkdownIt
 from quantale.equivalence.budget import Budget
 from quantale.equivalence.experiments import Step
 from quantale.equivalence.metric import Metric
-from quantale.equivalence.refutation.search import lower_bound
+from quantale.equivalence.refutation.search import Refuter
 from quantale.equivalence.reports import Subject, details, markdown, plain_text, summary
 from quantale.equivalence.results import (
     Answer,
@@ -29,7 +29,8 @@ UNKNOWN = Answer("assert", "unknown", Bounds(ZERO, INFINITY), reason="the budget
 def refuted(source):
     program, claim = claim_of(source)
     metric, budget = Metric.of(program, None), Budget(20_000, INFINITY)
-    found = lower_bound(program, claim, metric, budget, enough=INFINITY, beyond=claim.within or 0)
+    refuter = Refuter(program, claim, metric, INFINITY)
+    found = refuter.advance(budget, enough=INFINITY, beyond=claim.within or 0)
     return Answer("refute", "refuted", Bounds(found.distance, INFINITY), refutation=found)
 
 

@@ -1,10 +1,17 @@
 """Claims that tempt a prover or a refuter. Any may stay unknown; none may be answered wrongly."""
 
 import re
+from fractions import Fraction
 
 import pytest
 
-from tests.support.markers import check_file, complaints, programs_under
+from quantale.equivalence.budget import Budget
+from quantale.equivalence.dependencies import reached_faults
+from quantale.equivalence.metric import Metric
+from quantale.equivalence.proof.bounds import Limit
+from quantale.equivalence.proof.prover import Prover
+from quantale.grades.extended import INFINITY
+from tests.support.markers import check_file, claims_with_distances, complaints, programs_under
 
 TRAPS = programs_under("tests/properties/traps")
 
@@ -17,3 +24,22 @@ def test_no_wrong_verdict(name):
     assert complaints(lenient, report) == []
     settled = [query for query in report["queries"] if query["verdict"] != "unknown"]
     assert len(settled) > len(report["queries"]) / 2
+
+
+@pytest.mark.parametrize("name", TRAPS)
+def test_the_prover_alone_proves_nothing_false(name):
+    """In the engine, a witness that is found first would hide a wrong proof."""
+    program, claims = claims_with_distances(TRAPS[name].read_text(encoding="utf-8"))
+    lemmas = []
+    for text, claim, distance in claims:
+        if reached_faults(program, [claim.left, claim.right]):
+            continue
+        limit = Limit(claim.within or Fraction(0)) if distance is None else Limit(distance, True)
+        prover = Prover(program, claim, Metric.of(program, claim.observer), lemmas, sound=True)
+        prover.advance(limit, Budget(12_000, INFINITY))
+        if claim.kind != "assert":
+            assert not limit.admits(prover.upper), text
+        elif limit.admits(prover.upper):
+            lemmas = [*lemmas, claim]
+        assert claim.kind == "refute" or prover.lower <= limit.value, text
+    assert lemmas

@@ -18,6 +18,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
+from tests.support.programs import checked_file
+
 REPOSITORY = Path(__file__).parents[2]
 
 _WANTED_VERDICTS = {"assert": "proved", "refute": "refuted", "compare": None, "eval": None}
@@ -101,6 +103,16 @@ def complaints(source, report):
     for result in report["queries"]:
         case_at[result["line"]].result = result
     return [f"line {case.line}: {fault}" for case in cases if (fault := case.complaint())]
+
+
+def claims_with_distances(source):
+    """The program, and each claim with its text and the distance that it is marked with, if any."""
+    file, claims = checked_file(source), []
+    for placed in file.queries():
+        marker = re.match(r"\s*-- distance: (\S+)", source[placed.end :])
+        claim = file.module.query(placed.chunk)
+        claims.append((placed.source, claim, marker and _distance(marker[1])))
+    return file.program, claims
 
 
 def run_quantale(*arguments):

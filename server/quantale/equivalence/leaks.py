@@ -21,7 +21,7 @@ from quantale.equivalence.budget import Budget
 from quantale.equivalence.metric import Metric
 from quantale.equivalence.refutation.instances import Instance, instances
 from quantale.equivalence.refutation.neighbours import Neighbours, neighbours, variable
-from quantale.equivalence.refutation.search import lower_bound
+from quantale.equivalence.refutation.search import Refuter
 from quantale.equivalence.refutation.shapes import Shapes
 from quantale.equivalence.results import Leak, LeakSearch, Refutation, Witness
 from quantale.grades.protocol import Algebra
@@ -72,7 +72,8 @@ def find_leak(program: Program, name: Name, seconds: float) -> LeakSearch:
 
 def _test(program: Program, suspicion: _Suspicion, budget: Budget) -> Refutation | None:
     claim, metric = suspicion.claim, suspicion.metric
-    return lower_bound(program, claim, metric, budget, enough=metric.far, beyond=claim.within)
+    refuter = Refuter(program, claim, metric, budget.deadline)
+    return refuter.advance(budget, enough=metric.far, beyond=claim.within)
 
 
 def _analyse(program: Program, suspicion: _Suspicion, budget: Budget) -> Refutation | None:

@@ -28,6 +28,7 @@ _FIRST_FUEL: Final = 1_500
 _FUEL_GROWTH: Final = 8
 _COST_OF_MORE_FUEL: Final = 2.5
 _COST_OF_A_LEAD: Final = -6.0
+_STEPS_TO_ASK: Final = 2_000
 _PLAIN_WALKS: Final = 200
 _MAX_SAMPLE_SIZE: Final = 48
 _MAX_GREAT_SIZE: Final = 2_000
@@ -52,29 +53,34 @@ class _Task:
 
 
 class Explorer:
-    def __init__(
-        self,
-        laboratory: Laboratory,
-        propagation: Propagation,
-        consult: Callable[[Trial], Fates | None],
-    ) -> None:
+    def __init__(self, laboratory: Laboratory, propagation: Propagation) -> None:
         self._laboratory = laboratory
         self._propagation = propagation
-        self._consult = consult
+        self.consult: Callable[[Trial], Fates] | None = None
         self._queue: list[tuple[float, int, _Task]] = []
         self._tasks = 0
         self._costs: dict[tuple[Pair, Script], float] = {}
         self._offers: dict[Shape, list[Move]] = {}
         self._random = Random(0)
         self._walks = 0
-        self.starved = False
-        """Whether an experiment needed more fuel than the budget could buy."""
+        self._postponed: list[tuple[float, _Task]] = []
+        self._asked: set[tuple[Pair, Move]] = set()
         self.limits: dict[str, None] = {}
         """Why runs were cut short that no fuel would have helped."""
 
     def __bool__(self) -> bool:
         """Whether any experiment is left."""
         return bool(self._queue)
+
+    @property
+    def starved(self) -> bool:
+        """Whether an experiment waits for more steps than were left."""
+        return bool(self._postponed)
+
+    def resume(self) -> None:
+        for cost, task in self._postponed:
+            self._push(cost, task)
+        self._postponed.clear()
 
     def visit(self, pair: Pair, cost: float, script: Script = ()) -> None:
         if script and (script[0].action == "apply") != pair.shape.is_function:
@@ -90,8 +96,9 @@ class Explorer:
         """Has these tried early, wherever an argument of their type is wanted, boxed or not."""
         for type_, source in functions:
             shape = self._laboratory.shapes.of(type_)
-            if (value := self._laboratory.arguments.read(source, shape)) is not None:
-                self._offers.setdefault(shape, []).append(value)
+            value = self._laboratory.arguments.read(source, shape)
+            if value is not None and value not in self._offers.setdefault(shape, []):
+                self._offers[shape].append(value)
         for (pair, script), cost in self._costs.items():
             if not script:
                 self._push_offers(pair, cost)
@@ -104,24 +111,29 @@ class Explorer:
         move = self._move(task) if task.move is None else task.move
         if move is None:
             return
-        pair, affordable = task.pair, steps_left * FUEL_PER_STEP
+        pair = task.pair
         unfinished = pair.trials.get(move)
         sides = 2 if unfinished is None or all(o.unexplored for o in unfinished.outcomes) else 1
-        trial = self._laboratory.attempt(pair, move, min(task.fuel, affordable // sides))
+        affordable = steps_left * FUEL_PER_STEP // sides
+        trial = self._laboratory.attempt(pair, move, min(task.fuel, affordable))
         if not is_finished(trial):
-            if self._is_worth_asking(trial) and (fates := self._consult(trial)):
-                trial = self._laboratory.attempt(pair, move, _FIRST_FUEL, fates)
-            if self._wants_fuel(trial) and task.fuel < affordable:
-                again = replace(task, move=move, fuel=task.fuel * _FUEL_GROWTH)
-                self._push(cost + _COST_OF_MORE_FUEL, again)
+            may_ask = steps_left >= _STEPS_TO_ASK
+            if may_ask and self._is_worth_asking(trial):
+                trial = self._ask(trial)
+            again = replace(task, move=move)
+            if self._is_worth_asking(trial) or (self._wants_fuel(trial) and trial.fuel < task.fuel):
+                self._postponed.append((cost, again))
             elif self._wants_fuel(trial):
-                self.starved = True
+                self._push(cost + _COST_OF_MORE_FUEL, replace(again, fuel=task.fuel * _FUEL_GROWTH))
             for outcome in trial.outcomes:
                 if outcome.unexplored and outcome.note not in (*CURED_BY_FUEL, OUT_OF_TIME):
                     self.limits[outcome.note] = None
         self._propagation.notice(trial)
         deeper = math.log2(1 + 1 / (pair.depth + 1)) + math.log2(len(trial.pairs) or 1)
         reached = task.base + self._cost_of_move(pair, task.index, task.script) + deeper
+        if len(task.script) == 1:
+            # Past its end a lead has no claim on more than its share of the work.
+            reached = max(reached, 0)
         for inner in trial.pairs:
             self.visit(inner, reached, task.script[1:])
 
@@ -205,7 +217,9 @@ class Explorer:
         if script and script[0].detail:
             return 0
         if pair.shape.is_function:
-            return 0 if first.type == UNIT else math.log2(index + 2)
+            # A gap in a lead is soon given up, since every lead has the same gaps to fill.
+            haste = 2 * math.log2(index + 1) if script else 0
+            return 0 if first.type == UNIT else math.log2(index + 2) + haste
         return 0 if first.is_flat or second.is_flat else 1
 
     def _push(self, cost: float, task: _Task) -> None:
@@ -220,6 +234,16 @@ class Explorer:
 
     def _is_worth_asking(self, trial: Trial) -> bool:
         """Running comes first. Where neither side finishes, both most likely diverge."""
-        due = trial.fuel == _FIRST_FUEL * _FUEL_GROWTH or not self._wants_fuel(trial)
+        if self.consult is None or is_finished(trial) or (trial.pair, trial.move) in self._asked:
+            return False
+        due = trial.fuel >= _FIRST_FUEL * _FUEL_GROWTH or not self._wants_fuel(trial)
         one_sided = not all(outcome.unexplored for outcome in trial.outcomes)
         return due and (one_sided or trial.pair.depth == 0)
+
+    def _ask(self, trial: Trial) -> Trial:
+        """The oracle is slow, so the questions grow only as the logarithm of the other work."""
+        assert self.consult is not None
+        if len(self._asked) >= 3 + 3 * math.log2(1 + self._laboratory.steps / 1_000):
+            return trial
+        self._asked.add((trial.pair, trial.move))
+        return self._laboratory.attempt(trial.pair, trial.move, _FIRST_FUEL, self.consult(trial))

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Final
 
 from quantale.core.program import Claim, Program
@@ -29,6 +30,7 @@ from quantale.machine.limits import FUEL_PER_STEP
 
 _STEPS_BEFORE_SAMPLING: Final = 600
 _STEPS_BEFORE_SEPARATORS: Final = 1_500
+_SEPARATOR_SPACING: Final = 5
 _STEPS_TO_SEPARATE: Final = 20_000
 _STEPS_TO_SHRINK: Final = 8_000
 _STEPS_PER_QUESTION: Final = 100
@@ -43,29 +45,13 @@ _SECONDS_OF_GRACE: Final = 2.0
 
 
 def lower_bound(
-    program: Program,
-    claim: Claim,
-    metric: Metric,
-    budget: Budget,
-    *,
-    enough: Extended,
-    beyond: Extended | None,
-    leads: Sequence[Lead] = (),
-    oracle: Oracle | None = None,
-    on_limit: Callable[[str], None] = lambda reason: None,
+    program: Program, claim: Claim, metric: Metric, budget: Budget, on_limit=None, **options
 ) -> Refutation | None:
-    """The best replayed witness within the budget, or None if none shows any distance.
-
-    It stops once it has shown `enough`, or more than `beyond`. It leaves some of the budget only if
-    more would not help. `on_limit` is told of each limit of evaluation that cut a run short.
-    """
-    if not enough or budget.exhausted():
-        return None
-    search = _Search(program, claim, metric, budget, oracle, enough, beyond)
-    search.run(leads)
-    for reason in search.explorer.limits:
+    refuter = Refuter(program, claim, metric, budget.deadline)
+    found = refuter.advance(budget, **options)
+    for reason in refuter.limits if on_limit else ():
         on_limit(reason)
-    return search.conclude()
+    return found
 
 
 def illustrate(program: Program, claim: Claim, metric: Metric, budget: Budget) -> Witness | None:
@@ -100,52 +86,78 @@ def _directions(claim: Claim) -> tuple[bool, ...]:
     return (False,) if claim.similar else (False, True)
 
 
-class _Search:
-    def __init__(
-        self,
-        program: Program,
-        claim: Claim,
-        metric: Metric,
-        budget: Budget,
-        oracle: Oracle | None,
-        enough: Extended,
-        beyond: Extended | None,
-    ) -> None:
+class Refuter:
+    """Raises a lower bound on a claim's distance. Each turn goes on where the last one stopped."""
+
+    def __init__(self, program: Program, claim: Claim, metric: Metric, deadline: float) -> None:
         self._claim = claim
-        self._budget = budget
-        self._oracle = oracle if program.effect is None else None
-        self._enough = min(enough, metric.far)
-        self._beyond = beyond
-        self._laboratory = Laboratory(program, metric, Numbers(program, claim), budget.deadline)
+        self._budget = Budget(0, deadline)
+        self._enough = metric.far
+        self._beyond: Extended | None = None
+        self._laboratory = Laboratory(program, metric, Numbers(program, claim), deadline)
         self._instances = instances(program, claim.type_variables, claim.grade_variables)
         self._roots = self._laboratory.open(claim, self._instances)
         self._propagation = Propagation(self._laboratory, _directions(claim))
-        self.explorer = Explorer(self._laboratory, self._propagation, self._consult)
+        self._explorer = Explorer(self._laboratory, self._propagation)
         # Each shows more than the one before.
         self._findings: list[Evidence] = []
         self._limit: Extended = ZERO
-        self._charged = self._questions = 0
-
-    def run(self, leads: Sequence[Lead]) -> None:
-        explorer, laboratory = self.explorer, self._laboratory
+        self._refutation: Refutation | None = None
+        self._charged = self._sampled = self._moves = self._concluded = 0
+        self._separate_at = _STEPS_BEFORE_SEPARATORS
         for rank, (root, instance) in enumerate(zip(self._roots, self._instances, strict=False)):
             # A witness whose types are all `Int` is the easiest to read.
-            is_plain = instance.types == self._instances[0].types
-            explorer.visit(
-                root, 2 * math.log2(rank + 1) + (0 if is_plain else _COST_OF_OTHER_TYPES)
-            )
+            penalty = 0 if instance.types == self._instances[0].types else _COST_OF_OTHER_TYPES
+            self._explorer.visit(root, 2 * math.log2(rank + 1) + penalty)
+
+    @property
+    def limits(self) -> list[str]:
+        """The limits of evaluation that have cut a run short."""
+        return list(self._explorer.limits)
+
+    def advance(
+        self,
+        budget: Budget,
+        *,
+        enough: Extended,
+        beyond: Extended | None,
+        leads: Sequence[Lead] = (),
+        oracle: Oracle | None = None,
+    ) -> Refutation | None:
+        """The best replayed witness so far, or None if none shows any distance.
+
+        It stops once it has shown `enough`, or more than `beyond`. Otherwise it leaves some of the
+        budget only if more would not help.
+        """
+        if not enough or budget.exhausted():
+            return self._refutation
+        laboratory, explorer = self._laboratory, self._explorer
+        self._budget, self._beyond = budget, beyond
+        self._enough = min(enough, laboratory.metric.far)
+        if oracle is not None and laboratory.program.effect is None:
+            explorer.consult = partial(self._consult, oracle)
+        explorer.resume()
         for lead in leads if self._roots else ():
             explorer.follow(self._roots[0], self._script(lead))
-        sampled = next_round = moves = 0
-        separated = False
-        while explorer and self._may_go_on() and moves < _MAX_TRIALS:
-            before, moves = laboratory.steps, moves + 1
-            if not separated and before > _STEPS_BEFORE_SEPARATORS and laboratory.arguments.wrote:
-                separated = True
+        if not (self._findings and self._take_stock()):
+            self._search()
+        if len(self._findings) > self._concluded:
+            self._concluded = len(self._findings)
+            self._refutation = self._conclude() or self._refutation
+        self._charge(0)
+        return self._refutation
+
+    def _search(self) -> None:
+        explorer, laboratory = self._explorer, self._laboratory
+        next_round = 0
+        while explorer and self._may_go_on() and self._moves < _MAX_TRIALS:
+            before = laboratory.steps
+            self._moves += 1
+            if self._wants_separators():
                 self._offer_separators()
-            elif 5 * sampled < 2 * (before - _STEPS_BEFORE_SAMPLING):
+            elif 5 * self._sampled < 2 * (before - _STEPS_BEFORE_SAMPLING):
                 explorer.wander(self._roots, self._may_go_on)
-                sampled += laboratory.steps - before + 1
+                self._sampled += laboratory.steps - before + 1
             else:
                 explorer.advance(self._budget.steps_left)
                 self._charge(1)
@@ -163,7 +175,7 @@ class _Search:
         if explorer.starved and self._may_go_on() and not self._take_stock():
             self._charge(self._budget.steps_left)
 
-    def conclude(self) -> Refutation | None:
+    def _conclude(self) -> Refutation | None:
         laboratory = self._laboratory
         refutation = None
         for found in self._candidates()[:_MAX_REPLAYS]:
@@ -177,7 +189,6 @@ class _Search:
             self._charge(min(fresh.steps, max(self._budget.steps_left, 0)))
             if refutation is not None:
                 break
-        self._charge(0)
         return refutation
 
     def _candidates(self) -> list[Evidence]:
@@ -194,11 +205,16 @@ class _Search:
         old = self._laboratory
         return Laboratory(old.program, old.metric, old.arguments.numbers, deadline)
 
+    def _wants_separators(self) -> bool:
+        """They are looked for again whenever the work has grown a good deal."""
+        return self._laboratory.arguments.wrote and self._laboratory.steps > self._separate_at
+
     def _offer_separators(self) -> None:
+        self._separate_at = _SEPARATOR_SPACING * self._laboratory.steps
         fresh = self._new_laboratory(self._budget.deadline)
         steps = min(self._budget.steps_left // 4, _STEPS_TO_SEPARATE)
         for root in fresh.open(self._claim, self._instances[:1]):
-            self.explorer.offer(
+            self._explorer.offer(
                 list(dict.fromkeys(separators(fresh, root, steps, self._may_go_on)))
             )
         self._charge(fresh.steps)
@@ -240,15 +256,9 @@ class _Search:
 
         return shrink(evidence, self._laboratory, is_enough, may_go_on)
 
-    def _consult(self, trial: Trial) -> Fates | None:
-        """The oracle is slow, so the questions grow only as the logarithm of the other work."""
-        allowed = 3 + 3 * math.log2(1 + self._laboratory.steps / 1_000)
-        if self._oracle is None or self._questions >= allowed:
-            return None
-        self._questions += 1
+    def _consult(self, oracle: Oracle, trial: Trial) -> Fates:
         self._charge(_STEPS_PER_QUESTION)
-        fates = ask(self._oracle, self._laboratory, self._claim, trial)
-        return fates if any(fates) else None
+        return ask(oracle, self._laboratory, self._claim, trial)
 
     def _may_go_on(self) -> bool:
         self._charge(0)

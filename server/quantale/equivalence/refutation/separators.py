@@ -55,7 +55,7 @@ def _explore(
     laboratory: Laboratory, pairs: Sequence[Pair], steps: int, may_go_on: Callable[[], bool]
 ) -> None:
     propagation = Propagation(laboratory, (False, True))
-    explorer = Explorer(laboratory, propagation, lambda _: None)
+    explorer = Explorer(laboratory, propagation)
     for pair in pairs:
         explorer.visit(pair, 0)
     until = laboratory.steps + steps

@@ -17,7 +17,7 @@ from quantale.equivalence.proof.bounds import Limit
 from quantale.equivalence.proof.oracle import make_oracle
 from quantale.equivalence.proof.prover import Prover
 from quantale.equivalence.refutation.laboratory import abstract
-from quantale.equivalence.refutation.search import illustrate, lower_bound
+from quantale.equivalence.refutation.search import Refuter, illustrate
 from quantale.equivalence.results import Answer, Bounds, Refutation, Verdict
 from quantale.grades.extended import ZERO, Extended
 
@@ -85,7 +85,7 @@ class _Comparison:
         self._metric = Metric.of(program, claim.observer)
         self._tolerance = claim.within or ZERO
         self._witness_steps = self._leads_followed = 0
-        self._limits: list[str] = []
+        self._refuter: Refuter | None = None
         self.sound = sound
         self.prover = Prover(program, claim, self._metric, lemmas if sound else (), sound=sound)
         self.refutation: Refutation | None = None
@@ -131,8 +131,8 @@ class _Comparison:
             steps *= _GROWTH
 
     def why_unknown(self, budget: Budget) -> str:
-        if self._limits:
-            return self._limits[0]
+        if self._refuter is not None and self._refuter.limits:
+            return self._refuter.limits[0]
         if budget.seconds_left() <= 0:
             return "the budget of seconds ran out"
         if budget.exhausted():
@@ -176,16 +176,14 @@ class _Comparison:
         """Says whether more steps might help."""
         steps, leads = share.steps_left, self.prover.leads()
         wants_all = self._claim.kind == "compare" and self.bounds.lower < self.bounds.upper
-        found = lower_bound(
-            self._program,
-            self._claim,
-            self._metric,
+        if self._refuter is None:
+            self._refuter = Refuter(self._program, self._claim, self._metric, share.deadline)
+        found = self._refuter.advance(
             share,
             enough=self.bounds.upper,
             beyond=None if wants_all else self._tolerance,
             leads=leads,
             oracle=make_oracle(self._program, share),
-            on_limit=self._limits.append,
         )
         self._witness_steps += steps - share.steps_left
         self._leads_followed = len(leads)

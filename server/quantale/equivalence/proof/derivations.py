@@ -7,7 +7,7 @@ from typing import Final, NamedTuple, TypeAlias
 
 from quantale.equivalence.proof.bounds import NO_DISTANCE, Bound
 from quantale.equivalence.proof.goals import Goal
-from quantale.equivalence.proof.size_change import Graph
+from quantale.equivalence.proof.symbolic.size_change import Graph
 
 # Most derivations are thrown away, so their words are put together only when read.
 Words: TypeAlias = Callable[[], str] | str

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from quantale.core.types import BOOL, INT, REAL, Box, Data, Function, Type
-from quantale.equivalence.proof.facts import NO_FACTS, Facts, with_equalities
-from quantale.equivalence.proof.nodes import SYMBOL, Node, Symbol, symbols_in, unguarded
-from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.symbolic.facts import NO_FACTS, Facts, with_equalities
+from quantale.equivalence.proof.symbolic.nodes import SYMBOL, Node, Symbol, symbols_in, unguarded
+from quantale.equivalence.proof.symbolic.setting import Setting
 from quantale.grades.extended import ZERO, Extended
 
 

@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 from quantale.core.types import INT, Function, Variable
 from quantale.equivalence.experiments import Lead, Step
 from quantale.equivalence.proof.goals import Goal
-from quantale.equivalence.proof.nodes import APPLY, SYMBOL, Node, symbols_in
-from quantale.equivalence.proof.readback import read_back
-from quantale.equivalence.proof.sampling import Sampler
-from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.symbolic.nodes import APPLY, SYMBOL, Node, symbols_in
+from quantale.equivalence.proof.symbolic.readback import read_back
+from quantale.equivalence.proof.symbolic.sampling import Sampler
+from quantale.equivalence.proof.symbolic.setting import Setting
 from quantale.machine.printing import show_term
 
 

@@ -12,11 +12,11 @@ from quantale.equivalence.budget import Budget, OutOfBudgetError
 from quantale.equivalence.metric import Metric
 from quantale.equivalence.proof.bounds import Limit
 from quantale.equivalence.proof.derivations import Derivation
-from quantale.equivalence.proof.facts import NO_FACTS
 from quantale.equivalence.proof.goals import Goal, evaluated
 from quantale.equivalence.proof.presentation import Presentation
 from quantale.equivalence.proof.search import Search
-from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.symbolic.facts import NO_FACTS
+from quantale.equivalence.proof.symbolic.setting import Setting
 from quantale.grades.extended import ZERO
 from quantale.machine.fate import Fate, Oracle
 
@@ -42,6 +42,8 @@ def _fate(program: Program, term: Term, budget: Budget) -> Fate | None:
     setting.concrete.steps = _STEPS_TO_RUN
     search, store = Search(setting, ()), setting.store
     node = evaluated(setting, NO_FACTS, setting.translator.translate(term, {}))
+    if not node.pure:
+        return None
     claims = {
         True: Goal(node, store.bottom, None, False),
         False: Goal(store.unit, node, None, False),

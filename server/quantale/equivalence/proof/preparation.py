@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Final
 
-from quantale.equivalence.proof.facts import Facts, needed_by, with_defined
-from quantale.equivalence.proof.gaps import Part, constant_gap, return_together
 from quantale.equivalence.proof.goals import Goal, stripped
-from quantale.equivalence.proof.nodes import Node, head_of, subterms, type_of
-from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.symbolic.facts import Facts, needed_by, with_defined
+from quantale.equivalence.proof.symbolic.gaps import Part, constant_gap, return_together
+from quantale.equivalence.proof.symbolic.nodes import Node, head_of, subterms, type_of
+from quantale.equivalence.proof.symbolic.setting import Setting
 from quantale.grades.extended import ZERO
 
 _MAX_COMPARED: Final = 8

@@ -11,14 +11,14 @@ from quantale.equivalence.budget import Budget, OutOfBudgetError
 from quantale.equivalence.experiments import Lead
 from quantale.equivalence.metric import Metric
 from quantale.equivalence.proof.bounds import Limit
+from quantale.equivalence.proof.cycles.lemmas import goal_of
 from quantale.equivalence.proof.derivations import Derivation, evident
 from quantale.equivalence.proof.goals import Goal
-from quantale.equivalence.proof.kinds import Kinds
 from quantale.equivalence.proof.leads import lead_from
-from quantale.equivalence.proof.lemmas import goal_of
 from quantale.equivalence.proof.presentation import Presentation
 from quantale.equivalence.proof.search import Search
-from quantale.equivalence.proof.setting import Setting
+from quantale.equivalence.proof.symbolic.kinds import Kinds
+from quantale.equivalence.proof.symbolic.setting import Setting
 from quantale.equivalence.proof.wording import show_goal
 from quantale.grades.extended import ONE, ZERO, Extended
 
@@ -131,6 +131,6 @@ class Prover:
                 self._stuck = search.failure or self._root
             self._deepest = max(self._deepest, allowance)
             cheap = before - setting.budget.steps_left < _CHEAP_ROUND
-            larger = allowance + 1 + (allowance // 2 if cheap else 0)
+            larger = allowance + 1 + (allowance // 4 * 2 if cheap else 0)
             self._allowances[limit] = larger if hopeful and larger <= _MAX_ALLOWANCE else None
         return False

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Final
 
 from quantale.core.program import Claim
-from quantale.equivalence.proof import (
-    forms,
-)
-from quantale.equivalence.proof.auxiliaries import Auxiliaries
 from quantale.equivalence.proof.bounds import Limit
+from quantale.equivalence.proof.cycles.lemmas import Lemmas
+from quantale.equivalence.proof.cycles.progress import close_cycles
 from quantale.equivalence.proof.derivations import Derivation, HopelessError, evident
-from quantale.equivalence.proof.facts import ContradictionError
 from quantale.equivalence.proof.goals import Goal
-from quantale.equivalence.proof.lemmas import Lemmas
-from quantale.equivalence.proof.nodes import (
+from quantale.equivalence.proof.preparation import prepare
+from quantale.equivalence.proof.rules import forms
+from quantale.equivalence.proof.rules.auxiliaries import Auxiliaries
+from quantale.equivalence.proof.strategy import by_rules
+from quantale.equivalence.proof.symbolic.facts import ContradictionError
+from quantale.equivalence.proof.symbolic.nodes import (
     APPLY,
     BOTTOM,
     CONSTRUCT,
@@ -24,15 +25,12 @@ from quantale.equivalence.proof.nodes import (
     PROJECT,
     subterms,
 )
-from quantale.equivalence.proof.preparation import prepare
-from quantale.equivalence.proof.progress import close_cycles
-from quantale.equivalence.proof.setting import Setting
-from quantale.equivalence.proof.strategy import by_rules
+from quantale.equivalence.proof.symbolic.setting import Setting
 from quantale.equivalence.proof.wording import show_claim
 from quantale.grades.extended import ZERO, Extended
 
 if TYPE_CHECKING:
-    from quantale.equivalence.proof.solver import Model
+    from quantale.equivalence.proof.symbolic.solver import Model
 
 _STEPS_PER_GOAL: Final = 8
 _LENGTH_PER_ROUND: Final = 40

@@ -5,23 +5,25 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from quantale.core.types import Function, Numeric, With
-from quantale.equivalence.proof import (
+from quantale.equivalence.proof.bounds import Limit
+from quantale.equivalence.proof.derivations import Derivation, evident
+from quantale.equivalence.proof.goals import Goal, termination
+from quantale.equivalence.proof.rules import (
     accumulators,
     arithmetic,
+    blockers,
     congruence,
     hypotheses,
     lifting,
-    linear,
     observation,
+    sharing,
     splitting,
     unfolding,
 )
-from quantale.equivalence.proof.bounds import Limit
-from quantale.equivalence.proof.derivations import Derivation, evident
-from quantale.equivalence.proof.gaps import Part, fields_apart
-from quantale.equivalence.proof.generalisation import rays, stronger_goals
-from quantale.equivalence.proof.goals import Goal, termination
-from quantale.equivalence.proof.nodes import (
+from quantale.equivalence.proof.rules.generalisation import rays, stronger_goals
+from quantale.equivalence.proof.symbolic import linear
+from quantale.equivalence.proof.symbolic.gaps import Part, fields_apart
+from quantale.equivalence.proof.symbolic.nodes import (
     AFTER,
     BOTTOM,
     CONSTRUCT,
@@ -30,7 +32,7 @@ from quantale.equivalence.proof.nodes import (
 
 if TYPE_CHECKING:
     from quantale.equivalence.proof.search import Search
-    from quantale.equivalence.proof.solver import Model
+    from quantale.equivalence.proof.symbolic.solver import Model
 
 
 def by_rules(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
@@ -59,9 +61,9 @@ def by_rules(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     roots = [left, right]
     if isinstance(goal.type, Numeric) and not goal.facts.in_doubt(right):
         roots = [linear.difference(setting.store, left, right)]
-    free = splitting.free_split(setting, goal, roots) or splitting.free_side(setting, goal)
+    free = blockers.free_split(setting, goal, roots) or blockers.free_side(setting, goal)
     brief = goal._replace(allowance=0) if free else _brief(goal)
-    if found := congruence.by_arguments(search, brief, limit):
+    if found := congruence.by_arguments(search, goal if left.recurs and not free else brief, limit):
         return found
     if free is not None:
         return splitting.split(search, goal, limit, free)
@@ -80,7 +82,7 @@ def _constructors(search: Search, goal: Goal, limit: Limit) -> Derivation | None
     if limit.value and len(parts) > 1:
         # The worst case of a sum may be far below the sum of the worst cases.
         scalars = [side for part in parts if part.is_scalar for side in part[:2]]
-        if free := splitting.free_split(setting, goal, scalars):
+        if free := blockers.free_split(setting, goal, scalars):
             return splitting.split(search, goal, limit, free)
         if found := arithmetic.calculate(search, goal, limit, parts):
             return found
@@ -97,7 +99,7 @@ def _code(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
         return found
     endless = setting.kinds.is_recursive(goal.type)
     # A machine's state must be worked out before it can be seen to recur.
-    if endless and (state := splitting.in_state(setting, goal)):
+    if endless and (state := blockers.in_state(setting, goal)):
         return splitting.split(search, goal, limit, state)
     inner = search.afford(goal.framed(inductive=False), int(endless))
     if endless and (found := search.auxiliaries.first_proved(goal, rays(setting, goal), limit)):
@@ -115,7 +117,7 @@ def _termination(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     risks = goal.facts.in_doubt(right)
     if risks != [right]:
         return observation.after_returning(search, goal, limit, risks)
-    if free := splitting.free_split(setting, goal, [right]):
+    if free := blockers.free_split(setting, goal, [right]):
         return splitting.split(search, goal, limit, free)
     if right.kind is BOTTOM:
         model: Model | None = {}
@@ -131,10 +133,10 @@ def _effectful(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     setting, sides = search.setting, [goal.left, goal.right]
     if risks := goal.facts.in_doubt(*unguarded(goal.right)[1]):
         return observation.after_returning(search, goal, limit, risks)
-    for rule in (lifting.by_running, lifting.by_sharing):
+    for rule in (lifting.by_running, sharing.by_sharing):
         if found := rule(search, goal, limit):
             return found
-    free = splitting.free_split(setting, goal, sides) or splitting.small_choice(setting, goal)
+    free = blockers.free_split(setting, goal, sides) or blockers.small_choice(setting, goal)
     if free is not None:
         return splitting.split(search, goal, limit, free)
     if found := lifting.by_coupling(search, goal, limit):
@@ -153,7 +155,7 @@ def _by_induction(search: Search, goal: Goal, limit: Limit) -> Derivation | None
     found = congruence.by_equal_calls(search, brief, limit)
     if found := found or (hypotheses.use(search, goal, limit) if goal.pure else None):
         return found
-    if free := splitting.free_split(setting, goal, goal.facts.terms):
+    if free := blockers.free_split(setting, goal, goal.facts.terms):
         return splitting.split(search, goal, limit, free)
     if found := search.auxiliaries.first_proved(goal, stronger_goals(setting, goal), limit):
         return found
@@ -166,13 +168,14 @@ def _by_induction(search: Search, goal: Goal, limit: Limit) -> Derivation | None
 
 def _by_cases(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     setting = search.setting
-    choices = splitting.paid_splits(setting, goal)
+    choices = blockers.paid_splits(setting, goal)
     for place, term in enumerate(choices):
-        if found := splitting.split(search, goal, limit, term, 1 + min(place, 2)):
+        cost = 3 if term.recurs and place else 1 + min(place, 2)
+        if found := splitting.split(search, goal, limit, term, cost):
             return found
-    if not choices and (finite := splitting.finite_part(setting, goal)):
+    if not choices and (finite := blockers.finite_part(setting, goal)):
         return splitting.split(search, goal, limit, finite)
-    resorts = [] if choices else splitting.last_resorts(setting, goal)
+    resorts = [] if choices else blockers.last_resorts(setting, goal)
     for term in resorts:
         if found := splitting.split(search, goal, limit, term, 1):
             return found

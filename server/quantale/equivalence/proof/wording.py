@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from quantale.equivalence.proof.facts import NO_FACTS, is_comparison
 from quantale.equivalence.proof.goals import Goal
-from quantale.equivalence.proof.nodes import BOTTOM, Node
-from quantale.equivalence.proof.readback import show, show_comparison
+from quantale.equivalence.proof.symbolic.facts import NO_FACTS, is_comparison
+from quantale.equivalence.proof.symbolic.nodes import BOTTOM, Node
+from quantale.equivalence.proof.symbolic.readback import show, show_comparison
 
 _MAX_FACTS_SHOWN: Final = 4
 

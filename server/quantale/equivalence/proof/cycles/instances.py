@@ -1,0 +1,201 @@
+"""The instances of earlier goals and of lemmas that bear on a goal."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Final, NamedTuple
+
+from quantale.equivalence.proof.bounds import Bound
+from quantale.equivalence.proof.cycles.matching import Substitution, match
+from quantale.equivalence.proof.cycles.progress import Progress, why_smaller
+from quantale.equivalence.proof.derivations import CITATION, Derivation
+from quantale.equivalence.proof.goals import Goal, evaluated
+from quantale.equivalence.proof.symbolic.facts import is_comparison, needed_by
+from quantale.equivalence.proof.symbolic.nodes import (
+    CONSTRUCT,
+    PRIMITIVE,
+    SYMBOL,
+    Node,
+    subterms,
+    symbols_in,
+)
+from quantale.equivalence.proof.symbolic.setting import Setting
+from quantale.equivalence.proof.wording import show_claim
+from quantale.grades.extended import ZERO, Extended
+
+_MAX_GUESSES: Final = 16
+_MAX_EXTENSIONS: Final = 4
+
+
+class Hypothesis(NamedTuple):
+    """The goal of a `frame` or, without one, a lemma that is proved up to `distance`."""
+
+    goal: Goal
+    frame: int | None = None
+    distance: Extended = ZERO
+
+
+class Instance(NamedTuple):
+    """`because` shows that `left` and `right` are as near as the hypothesis says."""
+
+    left: Node
+    right: Node
+    hypothesis: Goal
+    because: Derivation
+
+
+class Instances:
+    def __init__(self, setting: Setting, goal: Goal) -> None:
+        self._setting = setting
+        self._goal = goal
+        self._reducer = setting.reducer(goal.facts.equations)
+        self._progress = Progress(setting, goal)
+        self._targets: dict[object, list[Node]] = {}
+        for term in subterms(*goal.terms):
+            if term.is_stuck:
+                self._targets.setdefault((term.kind, term.head), []).append(term)
+
+    def same_as(self, hypothesis: Hypothesis) -> Derivation | None:
+        """A proof of the goal, if it is itself an instance."""
+        goal, known = self._goal, hypothesis.goal
+        sides = [(goal.left, goal.right), (goal.right, goal.left)][: 1 + known.symmetric]
+        for left, right in sides:
+            guess = self._match([(known.left, left), (known.right, right)], {})
+            for whole in self._completions(hypothesis, guess) if guess is not None else ():
+                fits = self._sides(known, whole) == (left, right)
+                if fits and (because := self._justify(hypothesis, whole, same_depth=True)):
+                    return because
+        return None
+
+    def useful(self, hypothesis: Hypothesis, seen: set[tuple[Node, Node]]) -> Iterator[Instance]:
+        """Those that share a computation with the goal, and are not in `seen`."""
+        tried: list[Substitution] = []
+        for guess in itertools.islice(self._guesses(hypothesis), _MAX_GUESSES):
+            for whole in self._completions(hypothesis, guess):
+                if whole in tried:
+                    continue
+                tried.append(whole)
+                because = self._justify(hypothesis, whole, same_depth=False)
+                sides = because and self._sides(hypothesis.goal, whole)
+                if because and sides and sides[0] is not sides[1] and sides not in seen:
+                    seen.add(sides)
+                    yield Instance(*sides, hypothesis.goal, because)
+
+    def _guesses(self, hypothesis: Hypothesis) -> Iterator[Substitution]:
+        known = hypothesis.goal
+        anchors = _outermost(known.left, known.right) or _outermost(*known.facts.terms)
+        for anchor in anchors:
+            for target in self._targets.get((anchor.kind, anchor.head), ()):
+                if (guess := self._match([(anchor, target)], {})) is not None:
+                    yield guess
+        if hypothesis.frame is not None:
+            yield from self._predecessors(known)
+
+    def _predecessors(self, known: Goal) -> Iterator[Substitution]:
+        """Each symbol that has been split, replaced by a part of the same type."""
+        options = []
+        for symbol in known.live_symbols:
+            value = self._goal.symbols[symbol]
+            if value.kind is CONSTRUCT:
+                fits = self._setting.kinds.fits
+                parts = [p for p in subterms(*value.args) if fits(p, symbol.head.type)]
+                options.append([(symbol, part) for part in reversed(parts)][:3])
+        for choice in itertools.chain(*options):
+            yield dict([choice])
+        if len(several := [each for each in options if each]) > 1:
+            yield dict(each[0] for each in several)
+
+    def _completions(self, hypothesis: Hypothesis, guess: Substitution) -> list[Substitution]:
+        """Open symbols are found from the hypothesis's other terms, or else stay as they are."""
+        known, guesses = hypothesis.goal, [guess]
+        symbols = known.live_symbols
+        if any(symbol not in guess for symbol in symbols):
+            for anchor in _outermost(*known.terms):
+                extended = [
+                    more
+                    for each in guesses
+                    if any(symbol not in each for symbol in symbols_in(anchor))
+                    for target in self._targets.get((anchor.kind, anchor.head), ())
+                    if (more := self._match([(anchor, target)], each)) is not None
+                ]
+                guesses = extended[: _MAX_EXTENSIONS - 1] + guesses[-_MAX_EXTENSIONS:]
+        guesses = [self._with_values(known, each) for each in guesses[-2 * _MAX_EXTENSIONS :]]
+        if hypothesis.frame is None:
+            return [each for each in guesses if all(symbol in each for symbol in symbols)]
+        return [{s: each.get(s) or self._goal.symbols[s] for s in symbols} for each in guesses]
+
+    def _with_values(self, known: Goal, guess: Substitution) -> Substitution:
+        """A symbol that names a part of some result is found by computing that result."""
+        for term, value in known.facts.equations.items():
+            if any(symbol not in guess for symbol in symbols_in(value)):
+                guess = self._match([(value, self._instance(term, guess))], guess) or guess
+        return guess
+
+    def _justify(
+        self, hypothesis: Hypothesis, whole: Substitution, *, same_depth: bool
+    ) -> Derivation | None:
+        goal, known, frame = self._goal, hypothesis.goal, hypothesis.frame
+        self._setting.budget.spend(2 + len(whole))
+        for symbol, value in whole.items():
+            if not value.pure or (value.risks and goal.facts.in_doubt(self._normal(value))):
+                return None
+            unchanged = frame is not None and value is goal.symbols[symbol]
+            if not unchanged and not self._setting.kinds.fits(value, symbol.head.type):
+                return None
+        if frame is None:
+            bound = Bound.of(hypothesis.distance)
+            return Derivation(bound, lambda: f"by the assertion {show_claim(known)}")
+        graph = self._progress.graph(frame, whole, same_depth=same_depth)
+        if graph is None or not self._discharges(known, whole):
+            return None
+        says = f"by {CITATION}, {why_smaller(graph)}"
+        return Derivation(
+            Bound.of_goal(frame), says, links=frozenset([(frame, graph)]), cites=known
+        )
+
+    def _discharges(self, known: Goal, whole: Substitution) -> bool:
+        facts, store = self._goal.facts, self._setting.store
+        # Where these do not return, the hypothesis holds anyway.
+        reducer = self._setting.reducer(known.facts.equations)
+        exempt = needed_by(reducer, reducer.normal(known.left))
+        if known.symmetric:
+            on_right = needed_by(reducer, reducer.normal(known.right))
+            exempt = {risk: None for risk in exempt if risk in on_right}
+        for term in known.facts.defined:
+            if term not in exempt and facts.in_doubt(self._instance(term, whole)):
+                return False
+        conditions = []
+        for term, value in known.facts.equations.items():
+            sides = self._instance(term, whole), self._instance(value, whole)
+            if facts.in_doubt(*sides):
+                return False
+            if sides[0] is not sides[1]:
+                if not is_comparison(sides[0]):
+                    return False
+                conditions.append(self._normal(store.make(PRIMITIVE, "==", sides)))
+        return all(self._setting.solver.entails(facts, each).holds for each in conditions)
+
+    def _sides(self, known: Goal, whole: Substitution) -> tuple[Node, Node]:
+        return self._instance(known.left, whole), self._instance(known.right, whole)
+
+    def _instance(self, term: Node, substitution: Substitution) -> Node:
+        return self._normal(self._setting.store.replace(term, substitution))
+
+    def _normal(self, term: Node) -> Node:
+        return evaluated(self._setting, self._goal.facts, term)
+
+    def _match(self, pairs: list[tuple[Node, Node]], known: Substitution) -> Substitution | None:
+        return match(self._setting, self._reducer, pairs, known)
+
+
+def _outermost(*roots: Node) -> Sequence[Node]:
+    """The stuck terms with symbols that are inside no other, then those just inside a match."""
+    found: dict[Node, None] = {}
+    pending = list(roots)
+    for node in pending:
+        if node.is_stuck:
+            found[node] = None
+        if node.symbols and node.kind is not SYMBOL and not (node.is_stuck and node.recurs):
+            pending += [argument for argument in node.args if argument not in pending]
+    return [node for node in found if node.symbols]

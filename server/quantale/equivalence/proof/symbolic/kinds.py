@@ -1,0 +1,165 @@
+"""What the prover needs to know about a type, for one observer."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Final
+
+from quantale.core.operations import constructors_of, is_subtype, parts_of
+from quantale.core.program import Program
+from quantale.core.types import Box, Function, Type, Variable, With
+from quantale.equivalence.metric import Metric
+from quantale.equivalence.proof.symbolic.nodes import AFTER, BOTTOM, CONSTRUCT, Node, type_of
+from quantale.grades.extended import ONE, ZERO, Extended
+
+# A type such as `data T a = L a | N (T (a * a))` reaches ever larger ones. Past this, every
+# question gets the answer that proves less.
+_MAX_TOTAL_SIZE: Final = 5_000
+
+
+class Kinds:
+    def __init__(self, program: Program, metric: Metric) -> None:
+        self._program = program
+        self._metric = metric
+        self._constructors: dict[Type, Mapping[str, tuple[Type, ...]] | None] = {}
+        self._reached: dict[Type, dict[Type, None] | None] = {}
+        self._inductive: dict[Type, bool] = {}
+        self._inhabited: dict[Type, bool | None] = {}
+
+    def constructors(self, type_: Type) -> Mapping[str, tuple[Type, ...]] | None:
+        if type_ not in self._constructors:
+            self._constructors[type_] = constructors_of(type_, self._program)
+        return self._constructors[type_]
+
+    def fields(self, type_: Type, tag: str) -> tuple[Type, ...]:
+        constructors = self.constructors(type_)
+        assert constructors is not None
+        return constructors[tag]
+
+    def weight(self, type_: Type, observer: str | None) -> Extended:
+        """The most that the distance between the fields is multiplied by."""
+        return self._metric.algebra.weight(type_.grade, observer) if isinstance(type_, Box) else ONE
+
+    def least_weight(self, type_: Type) -> Extended:
+        if isinstance(type_, Box) and self._program.algebra.variables(type_.grade):
+            return ZERO
+        return self.weight(type_, self._metric.observer)
+
+    def is_recursive(self, type_: Type) -> bool:
+        inside = self._inside(type_)
+        return inside is None or type_ in inside
+
+    def is_inductive(self, type_: Type) -> bool:
+        """Whether a value can hold another of its type outside any function or lazy pair."""
+        if type_ not in self._inductive:
+            held = self._explore(type_, through_code=False)
+            self._inductive[type_] = held is None or type_ in held
+        return self._inductive[type_]
+
+    def is_first_order(self, type_: Type) -> bool:
+        reached = self._reach(type_)
+        return reached is not None and not any(isinstance(t, Function | With) for t in reached)
+
+    def is_plain(self, type_: Type) -> bool:
+        """Whether values at distance 0 are the same value."""
+        reached = self._reach(type_) or []
+        return (
+            self.is_first_order(type_)
+            and self.is_faithful(type_)
+            and not any(isinstance(part, Variable) for part in reached)
+        )
+
+    def is_faithful(self, type_: Type) -> bool:
+        """Whether distance 0 at this type means distance 0 at each of its subtypes."""
+        reached = self._reach(type_)
+        if reached is None or not all(self.least_weight(part) for part in reached):
+            return False
+        return not any(
+            isinstance(inner, Box)
+            for part in reached
+            if isinstance(part, Function)
+            for inner in self._reach(part.parameter) or ()
+        )
+
+    def observers_alike(self, type_: Type) -> list[str | None]:
+        """This observer, and the others that measure every value of the type as this one does."""
+        algebra, observer = self._metric.algebra, self._metric.observer
+        reached = self._reach(type_)
+        if reached is None or any(isinstance(part, Variable) for part in reached):
+            return [observer]
+        boxes = [part for part in reached if isinstance(part, Box)]
+        return [observer] + [
+            level
+            for level in algebra.levels
+            if level != observer
+            and all(
+                self.weight(box, level) == self.least_weight(box) == self.weight(box, observer)
+                for box in boxes
+            )
+        ]
+
+    def is_inhabited(self, type_: Type) -> bool | None:
+        """Whether it has a closed value; None if that is not known."""
+        if type_ not in self._inhabited:
+            self._inhabited[type_] = self._find_inhabitant(type_)
+        return self._inhabited[type_]
+
+    def fits(self, node: Node, type_: Type) -> bool:
+        """Whether the node's value, if it has one, is of this type."""
+        if node.kind is AFTER:
+            return self.fits(node.args[0], type_)
+        if node.kind is not CONSTRUCT:
+            own = type_of(node)
+            return node.kind is BOTTOM or (
+                own is not None and is_subtype(own, type_, self._program.algebra)
+            )
+        fields = (self.constructors(type_) or {}).get(node.head)
+        if fields is None or len(fields) != len(node.args):
+            return False
+        return all([self.fits(*each) for each in zip(node.args, fields, strict=True)])  # noqa: C419
+
+    def _find_inhabitant(self, type_: Type) -> bool | None:
+        reached = self._reach(type_)
+        if reached is None:
+            return None
+        inhabited = {part for part in reached if self.constructors(part) is None}
+        while more := {
+            part
+            for part in reached
+            if part not in inhabited
+            and any(inhabited.issuperset(f) for f in (self.constructors(part) or {}).values())
+        }:
+            inhabited |= more
+        return type_ in inhabited
+
+    def _reach(self, type_: Type) -> list[Type] | None:
+        inside = self._inside(type_)
+        return None if inside is None else [type_, *inside]
+
+    def _inside(self, type_: Type) -> dict[Type, None] | None:
+        """The types that observing a value of this type can lead to, arguments included."""
+        if type_ not in self._reached:
+            self._reached[type_] = self._explore(type_, through_code=True)
+        return self._reached[type_]
+
+    def _explore(self, root: Type, *, through_code: bool) -> dict[Type, None] | None:
+        found: dict[Type, None] = {}
+        pending, room = [root], _MAX_TOTAL_SIZE
+        for type_ in pending:
+            constructors = self.constructors(type_)
+            if constructors is None:
+                inner = list(parts_of(type_)) if through_code else []
+            else:
+                inner = [field for fields in constructors.values() for field in fields]
+            for part in inner:
+                if part not in found:
+                    room -= _size(part)
+                    if room < 0:
+                        return None
+                    found[part] = None
+                    pending.append(part)
+        return found
+
+
+def _size(type_: Type) -> int:
+    return 1 + sum([_size(part) for part in parts_of(type_)])

@@ -1,0 +1,232 @@
+"""Questions of arithmetic, put to Z3. Only `unsat` is ever taken as proof."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Final, NamedTuple, TypeAlias
+
+import z3
+
+from quantale.core.types import BOOL, Numeric
+from quantale.equivalence.proof.symbolic.facts import Facts
+from quantale.equivalence.proof.symbolic.formulas import Formula, Formulas, rational
+from quantale.equivalence.proof.symbolic.gaps import Part, call_differences, fields_apart
+from quantale.equivalence.proof.symbolic.nodes import (
+    APPLY,
+    NUMBER,
+    PRIMITIVE,
+    SYMBOL,
+    Node,
+    head_of,
+    subterms,
+    type_of,
+)
+from quantale.equivalence.proof.symbolic.setting import Setting
+from quantale.grades.extended import INFINITY, Extended
+
+Model: TypeAlias = dict[Node, Node]
+
+# Z3 counts its effort in units of its own, which keeps its answers the same on every run.
+_UNITS_PER_STEP: Final = 60
+_MAX_STEPS_PER_QUESTION: Final = 30_000
+_STEPS_TO_ASK: Final = 30
+_STEPS_TO_OPTIMISE: Final = 150
+_MAX_RELATED: Final = 12
+_MAX_ASCENT: Final = 6
+_NEAR: Final = Fraction(1, 1_000_000)
+_HUGE: Final = Fraction(10**30)
+
+
+class Finding(NamedTuple):
+    """Whether something `holds` everywhere. If not, perhaps values for which it seems to fail."""
+
+    holds: bool
+    model: Model | None = None
+
+
+class Solver:
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self._formulas = Formulas()
+        self._solver = z3.SimpleSolver(ctx=self._formulas.context)
+        self._equations: dict[tuple[Node, Node], Formula] = {}
+        self._relations: dict[tuple[Node, ...], Formula | None] = {}
+        self._findings: dict[object, Finding] = {}
+        self._units = 0
+
+    def refutes(self, facts: Facts) -> Finding:
+        return self.entails(facts, self._setting.store.false)
+
+    def entails(self, facts: Facts, condition: Node) -> Finding:
+        """Here and below, all the terms must be known to return."""
+        key = (*facts.equations.items(), *facts.defined, None, condition)
+        if key not in self._findings:
+            finding = self._never(facts, [condition], z3.Not(self._formulas.of(condition)))
+            if not (finding.holds or finding.model is not None):
+                return finding
+            self._findings[key] = finding
+        return self._findings[key]
+
+    def all_equal(self, facts: Facts, parts: Sequence[Part]) -> Finding:
+        return self._never(facts, _sides(parts), z3.Not(self._formulas.all_equal(parts)))
+
+    def at_most(self, facts: Facts, parts: Sequence[Part], bound: Fraction) -> Finding:
+        return self._never(facts, _sides(parts), self._total(parts) > self._formulas.number(bound))
+
+    def supremum(self, facts: Facts, parts: Sequence[Part]) -> tuple[Extended | None, Model | None]:
+        """The least upper bound on a weighted sum of distances, and values that come near it."""
+        total, number = self._total(parts), self._formulas.number
+        if _is_linear(subterms(*_sides(parts), *facts.equations)):
+            guess = self._optimise(facts, parts, total)
+            if guess == INFINITY:
+                model = self.at_most(facts, parts, _HUGE).model
+                return (None, None) if model is None else (INFINITY, model)
+            if isinstance(guess, Fraction) and self.at_most(facts, parts, guess).holds:
+                model = self._never(facts, _sides(parts), total >= number(guess)).model
+                if model is None:
+                    model = self.at_most(facts, parts, guess - _NEAR).model
+                return guess, model
+        return self._ascend(facts, parts, total)
+
+    def _ascend(
+        self, facts: Facts, parts: Sequence[Part], total: Formula
+    ) -> tuple[Extended | None, Model | None]:
+        """Asks for ever larger values, until there is none."""
+        best, values = Fraction(0), None
+        for _ in range(_MAX_ASCENT):
+            model = self._satisfy(facts, _sides(parts), total > self._formulas.number(best))
+            if model is True:
+                return best, values
+            if model is False or (larger := rational(model.eval(total, True))) is None:
+                break
+            best, values = larger, self._values(model, facts, _sides(parts))
+        return None, values
+
+    def _total(self, parts: Sequence[Part]) -> Formula:
+        return self._formulas.distance(parts, [part.weight for part in parts])
+
+    def _optimise(self, facts: Facts, parts: Sequence[Part], total: Formula) -> Extended | None:
+        optimiser = z3.Optimize(ctx=self._formulas.context)
+        optimiser.add(self._assumptions(facts, _sides(parts)))
+        objective = optimiser.maximize(total)
+        self._setting.budget.spend(_STEPS_TO_OPTIMISE)
+        if self._run(optimiser) != z3.sat:
+            return None
+        infinite, finite, _ = objective.upper_values()
+        return INFINITY if rational(infinite) else rational(finite)
+
+    def _never(self, facts: Facts, roots: Sequence[Node], formula: Formula) -> Finding:
+        model = self._satisfy(facts, roots, formula)
+        if isinstance(model, bool):
+            return Finding(model)
+        return Finding(False, self._values(model, facts, roots))
+
+    def _satisfy(self, facts: Facts, roots: Sequence[Node], formula: Formula) -> Formula | bool:
+        """Z3's model or else, without one, whether it showed that there is none."""
+        formulas = [*self._assumptions(facts, roots), formula]
+        if not _is_linear(subterms(*roots, *facts.equations)):
+            # Multiplied out, an identity between polynomials needs no search.
+            formulas = [z3.simplify(each, som=True, arith_lhs=True) for each in formulas]
+        self._solver.push()
+        try:
+            self._solver.add(*formulas)
+            outcome = self._run(self._solver)
+            return self._solver.model() if outcome == z3.sat else bool(outcome == z3.unsat)
+        finally:
+            self._solver.pop()
+
+    def _run(self, solver: Formula) -> Formula:
+        budget = self._setting.budget
+        budget.spend(_STEPS_TO_ASK)
+        steps = min(budget.steps_left // 3 + _STEPS_TO_ASK, _MAX_STEPS_PER_QUESTION)
+        milliseconds = int(min(max(budget.seconds_left(), 0), 3_600) * 1_000) + 1
+        solver.set(rlimit=steps * _UNITS_PER_STEP, timeout=milliseconds)
+        try:
+            outcome = solver.check()
+        except z3.Z3Exception:
+            outcome = z3.unknown
+        statistics, before = solver.statistics(), self._units
+        if "rlimit count" in statistics.keys():  # noqa: SIM118
+            self._units = statistics.get_key_value("rlimit count")
+        self._setting.solver_gave_up |= outcome == z3.unknown and steps < _MAX_STEPS_PER_QUESTION
+        budget.spend(max(self._units - before, 0) // _UNITS_PER_STEP)
+        return outcome
+
+    def _values(self, model: Formula, facts: Facts, roots: Sequence[Node]) -> Model:
+        """Of the symbols, and of the calls of unknown functions."""
+        store, values = self._setting.store, {}
+        for term in subterms(*roots, *facts.terms):
+            own = type_of(term)
+            if term.kind in (SYMBOL, APPLY) and (own == BOOL or isinstance(own, Numeric)):
+                value = model.eval(self._formulas.of(term), model_completion=True)
+                if isinstance(own, Numeric):
+                    values[term] = store.number(rational(value) or 0, own)
+                else:
+                    values[term] = store.truth(z3.is_true(value))
+        return values
+
+    def _assumptions(self, facts: Facts, roots: Sequence[Node]) -> list[Formula]:
+        found = []
+        for equation in facts.equations.items():
+            if Part(*equation, type_of(equation[0])).is_scalar:
+                if equation not in self._equations:
+                    self._setting.budget.spend(4 * equation[0].size)
+                    term, value = equation
+                    self._equations[equation] = self._formulas.of(term) == self._formulas.of(value)
+                found.append(self._equations[equation])
+        groups: dict[object, list[Node]] = {}
+        for term in subterms(*roots, *facts.terms, *facts.equations.values()):
+            if term.is_stuck:
+                earlier = groups.setdefault(head_of(term), [])
+                relations = [self._relate(facts, other, term) for other in earlier[-_MAX_RELATED:]]
+                found += [relation for relation in relations if relation is not None]
+                earlier.append(term)
+        self._setting.budget.spend(2 * len(found))
+        return found
+
+    def _relate(self, facts: Facts, one: Node, other: Node) -> Formula | None:
+        key = (one, other, facts.equations.get(one, one), facts.equations.get(other, other))
+        if key not in self._relations:
+            self._setting.budget.spend(20)
+            self._relations[key] = self._preservation(*key)
+        return self._relations[key]
+
+    def _preservation(self, one: Node, other: Node, left: Node, right: Node) -> Formula | None:
+        """Two results of one function are no farther apart than its arguments."""
+        setting, formulas = self._setting, self._formulas
+        observer, measures = setting.metric.observer, setting.metric.algebra.measures_numbers
+        arguments = call_differences(setting, one, other, observer)
+        if arguments is None or not all(part.type is None or part.is_scalar for part in arguments):
+            return None
+        results = fields_apart(setting, Part(left, right, type_of(one)), observer)
+        results = [part for part in results if part.least]
+        arguments = [part for part in arguments if part.type is not None]
+
+        def graded(part: Part, weight: Extended) -> bool:
+            return measures and isinstance(part.type, Numeric) and weight < INFINITY
+
+        sloped = [part for part in arguments if graded(part, part.weight)]
+        near = formulas.all_equal([part for part in arguments if part not in sloped])
+        if any(part.clashes for part in results):
+            return z3.Not(near)
+        results = [part for part in results if part.is_scalar]
+        if not results:
+            return None
+        varying = [part for part in results if sloped and graded(part, part.least)]
+        consequence = formulas.all_equal([part for part in results if part not in varying])
+        if varying:
+            apart = formulas.distance(varying, [part.least for part in varying])
+            consequence = z3.And(consequence, apart <= self._total(sloped))
+        return z3.Implies(near, consequence)
+
+
+def _sides(parts: Sequence[Part]) -> list[Node]:
+    return [side for part in parts for side in (part.left, part.right)]
+
+
+def _is_linear(nodes: Sequence[Node]) -> bool:
+    return not any(
+        node.kind is PRIMITIVE and node.head in ("*", "/", "%") and node.args[1].kind is not NUMBER
+        for node in nodes
+    )

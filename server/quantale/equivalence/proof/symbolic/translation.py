@@ -1,0 +1,245 @@
+"""From core terms to symbolic ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from quantale.core import terms
+from quantale.core.operations import substitute
+from quantale.core.program import Program
+from quantale.core.terms import Binder, Pattern, Term
+from quantale.core.types import INT, REAL, Function, Name, Type
+from quantale.equivalence.budget import Budget
+from quantale.equivalence.proof.symbolic.behaviour import (
+    Behaviours,
+    split_arguments,
+    split_parameters,
+)
+from quantale.equivalence.proof.symbolic.nodes import (
+    APPLY,
+    CALL,
+    CHOICE,
+    CLOSURE,
+    CONSTRUCT,
+    LAZY,
+    MATCH,
+    PRIMITIVE,
+    PROJECT,
+    SLOT,
+    Callee,
+    Code,
+    Node,
+    Shape,
+    Store,
+)
+from quantale.grades.protocol import Grade
+
+_ANYTHING = Binder("_", INT)
+
+
+@dataclass(slots=True)
+class _Scope:
+    """The variables of one template. Those of an outer template are captured when first seen."""
+
+    types: Mapping[str, Type]
+    grades: Mapping[str, Grade]
+    known: dict[Binder, Node]
+    captured: list[Binder] = field(default_factory=list)
+    owner: Callee | None = None
+
+
+class Translator:
+    def __init__(self, program: Program, store: Store, budget: Callable[[], Budget]) -> None:
+        self._program = program
+        self._store = store
+        self._budget = budget
+        self._behaviours = Behaviours(program, budget)
+        self._codes: dict[tuple[object, ...], Code] = {}
+        self._matches: dict[Code, Code] = {}
+        self._callees: dict[tuple[object, ...], Callee] = {}
+
+    def translate(
+        self, term: Term, variables: Mapping[Binder, Node], types: Mapping[str, Type] | None = None
+    ) -> Node:
+        return self._term(term, _Scope(types or {}, {}, dict(variables)))
+
+    def body(self, callee: Callee) -> Node | None:
+        """A template with a slot for each parameter, or None if the definition cannot run."""
+        if callee.body is None:
+            lambdas, body = split_parameters(self._program.definition(callee.name).body)
+            if body is None:
+                return None
+            scope = self._instance(callee.name, callee.type_arguments, callee.grade_arguments)
+            scope.owner = callee
+            for index, function in reversed(list(enumerate(lambdas))):
+                parameter = function.parameter
+                if not isinstance(parameter, Binder):
+                    assert isinstance(function.type, Function)
+                    whole = Binder("x", function.type.parameter)
+                    arms = ((parameter, body),)
+                    body = terms.Match(body.type, terms.Local(whole.type, whole), arms)
+                    parameter = whole
+                scope.known[parameter] = self._store.make(SLOT, index)
+            callee.body = self._term(body, scope)
+        return callee.body
+
+    def as_match(self, function: Code) -> Code:
+        """The match that a function makes on its argument."""
+        if function not in self._matches:
+            assert isinstance(function.type, Function)
+            types = (function.type.parameter, *function.argument_types)
+            code = Code(function.arms, function.type.result, types, function.names)
+            self._matches[function] = self._code(code)
+        return self._matches[function]
+
+    def callee(self, name: Name, types: tuple[Type, ...], grades: tuple[Grade, ...]) -> Callee:
+        key = (name, types, grades)
+        if key not in self._callees:
+            definition = self._program.definition(name)
+            result = self._type(definition.type, self._instance(name, types, grades))
+            parameters = []
+            lambdas = split_parameters(definition.body)[0]
+            for _ in lambdas:
+                assert isinstance(result, Function)
+                parameters.append(result.parameter)
+                result = result.result
+            does = self._behaviours.of(name)
+            self._callees[key] = Callee(
+                name,
+                types,
+                grades,
+                tuple(parameters),
+                result,
+                tuple(_name_in(function.parameter) for function in lambdas),
+                total=does.total,
+                pure=does.pure,
+                recursive=does.recursive,
+                shrinks=does.shrinks,
+            )
+        return self._callees[key]
+
+    def _instance(self, name: Name, types: Sequence[Type], grades: Sequence[Grade]) -> _Scope:
+        definition = self._program.definition(name)
+        return _Scope(
+            dict(zip(definition.type_variables, types, strict=True)),
+            dict(zip(definition.grade_variables, grades, strict=True)),
+            {},
+        )
+
+    def _type(self, type_: Type, scope: _Scope) -> Type:
+        return substitute(type_, scope.types, scope.grades, self._program.algebra)
+
+    def _term(self, term: Term, scope: _Scope) -> Node:
+        make = self._store.make
+        match term:
+            case terms.Local():
+                return self._variable(term.binder, scope)
+            case terms.Number():
+                return self._store.number(term.value, term.type)
+            case terms.Primitive():
+                operands = tuple([self._term(operand, scope) for operand in term.operands])
+                return make(PRIMITIVE, term.operator, operands)
+            case terms.Construct():
+                return make(CONSTRUCT, term.tag, tuple([self._term(f, scope) for f in term.fields]))
+            case terms.Lambda():
+                return self._coded(CLOSURE, term, [(term.parameter, term.body)], scope)
+            case terms.LazyPair():
+                sides = [(_ANYTHING, term.first), (_ANYTHING, term.second)]
+                return self._coded(LAZY, term, sides, scope)
+            case terms.Match():
+                return self._coded(MATCH, term, term.arms, scope)
+            case terms.Project():
+                return make(PROJECT, term.side, (self._term(term.pair, scope),))
+            case terms.Flip():
+                return make(CHOICE, term.probability)
+            case terms.Choose():
+                return make(CHOICE, None)
+            case terms.Apply() | terms.Global():
+                return self._application(term, scope)
+
+    def _variable(self, binder: Binder, scope: _Scope) -> Node:
+        if binder not in scope.known:
+            scope.known[binder] = self._store.make(SLOT, len(scope.captured))
+            scope.captured.append(binder)
+        return scope.known[binder]
+
+    def _application(self, term: Term, scope: _Scope) -> Node:
+        head, applications = split_arguments(term)
+        arguments = [self._term(application.argument, scope) for application in applications]
+        if isinstance(head, terms.Global):
+            algebra = self._program.algebra
+            callee = self.callee(
+                head.name,
+                tuple(self._type(argument, scope) for argument in head.type_arguments),
+                tuple(algebra.substitute(grade, scope.grades) for grade in head.grade_arguments),
+            )
+            arity = len(callee.argument_types)
+            function, arguments = self._call(callee, tuple(arguments[:arity])), arguments[arity:]
+        else:
+            function = self._term(head, scope)
+        for argument in arguments:
+            function = self._store.make(APPLY, None, (function, argument))
+        return function
+
+    def _call(self, callee: Callee, given: tuple[Node, ...]) -> Node:
+        """A call or, if arguments are missing, a function that waits for the next."""
+        count = len(given)
+        if count == len(callee.argument_types):
+            return self._store.make(CALL, callee, given)
+        slots = tuple(self._store.make(SLOT, index) for index in [*range(count), -1])
+        type_ = callee.type
+        for parameter in reversed(callee.argument_types[count:]):
+            type_ = Function(parameter, type_)
+        arms = ((Shape(), self._call(callee, slots)),)
+        code = self._code(
+            Code(arms, type_, callee.argument_types[:count], ((callee.names[count],),))
+        )
+        return self._store.make(CLOSURE, code, given)
+
+    def _coded(
+        self, kind: str, term: Term, arms: Sequence[tuple[Pattern, Term]], outer: _Scope
+    ) -> Node:
+        scope = _Scope(outer.types, outer.grades, {}, owner=outer.owner)
+        templates, names = [], []
+        for pattern, body in arms:
+            binders: list[Binder] = []
+            shape = self._shape(pattern, binders)
+            for index, binder in enumerate(binders):
+                scope.known[binder] = self._store.make(SLOT, -1 - index)
+            templates.append((shape, self._term(body, scope)))
+            names.append(tuple(binder.name for binder in binders))
+        self._budget().spend(2 + len(scope.captured))
+        args = [self._variable(binder, outer) for binder in scope.captured]
+        types = [binder.type for binder in scope.captured]
+        if isinstance(term, terms.Match):
+            args.insert(0, self._term(term.scrutinee, outer))
+            types.insert(0, term.scrutinee.type)
+        code = Code(
+            tuple(templates),
+            self._type(term.type, scope),
+            tuple(self._type(type_, scope) for type_ in types),
+            tuple(names),
+        )
+        code = self._code(code)
+        if scope.owner is not None and scope.owner.recursive:
+            code.repeats, code.shrinks = True, code.shrinks and scope.owner.shrinks
+        return self._store.make(kind, code, tuple(args))
+
+    def _code(self, code: Code) -> Code:
+        return self._codes.setdefault((code.arms, code.type, code.argument_types), code)
+
+    def _shape(self, pattern: Pattern, binders: list[Binder]) -> Shape:
+        if isinstance(pattern, Binder):
+            binders.append(pattern)
+            return Shape()
+        if isinstance(pattern, terms.NumberPattern):
+            type_ = INT if isinstance(pattern.value, int) else REAL
+            return Shape(number=self._store.number(pattern.value, type_))
+        return Shape(pattern.tag, tuple([self._shape(inner, binders) for inner in pattern.fields]))
+
+
+def _name_in(pattern: Pattern) -> str:
+    while isinstance(pattern, terms.ConstructorPattern) and len(pattern.fields) == 1:
+        pattern = pattern.fields[0]
+    return pattern.name if isinstance(pattern, Binder) and pattern.name != "_" else "x"

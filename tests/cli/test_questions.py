@@ -13,6 +13,7 @@ SECRET = "([{}] : !(1, high) Real)"
         (["half -- a comment", "0.75"], "refuted"),
         (["half", "0.75", "--within", "1/4"], "proved"),
         (["half", "0.75", "--within", "0.2"], "refuted"),
+        (["forall (x : Real). x + x", "2 * x"], "proved"),
         (["spin", "half"], "refuted"),
         (["spin", "half", "--similar"], "proved"),
         ([SECRET.format(1), SECRET.format(2)], "refuted"),

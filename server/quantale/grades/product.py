@@ -117,9 +117,6 @@ class Product(Algebra[Parts]):
             return ZERO
         return ONE if self._scaling is None else weights[self._scaling]
 
-    def sees(self, observer: str, level: str) -> bool:
-        return all(factor.sees(observer, level) for factor in self._factors)
-
     def samples(self) -> Sequence[Parts]:
         columns = [factor.samples() for factor in self._factors]
         mixed = [

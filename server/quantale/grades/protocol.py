@@ -99,9 +99,6 @@ class Algebra(Protocol[G]):
     def weight(self, grade: G, observer: str | None) -> Extended:
         """What a box of this grade multiplies a distance by. None observes at the highest level."""
 
-    def sees(self, observer: str, level: str) -> bool:
-        """Whether `level` is at or below `observer`. Both are among `levels`."""
-
     def samples(self) -> Sequence[G]:
         """A few varied grades, 0, 1 and the top among them."""
 

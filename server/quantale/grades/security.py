@@ -62,10 +62,7 @@ class Security(SingleAlgebra[str]):
         return grade
 
     def weight(self, grade: str, observer: str | None) -> Extended:
-        return ONE if observer is None or self.sees(observer, grade) else ZERO
-
-    def sees(self, observer: str, level: str) -> bool:
-        return self._lattice.at_or_below(level, observer)
+        return ONE if observer is None or self._lattice.at_or_below(grade, observer) else ZERO
 
     def samples(self) -> tuple[str, ...]:
         return self.zero, self.one, *self.levels[1:-1][:4]

@@ -74,9 +74,6 @@ class SingleAlgebra(Algebra[G]):
     def split(self, grade: G) -> Sequence[G]:
         return (grade,)
 
-    def sees(self, observer: str, level: str) -> bool:
-        return True
-
     def declassifies(self, old: G, new: G) -> bool:
         return False
 

@@ -186,9 +186,6 @@ class SymbolicAlgebra(Algebra[Any]):
             grade = self.substitute(grade, dict.fromkeys(self.variables(grade), self.top))
         return self.base.weight(grade, observer)
 
-    def sees(self, observer: str, level: str) -> bool:
-        return self.base.sees(observer, level)
-
     # Factors
 
     def factors(self) -> Sequence[SymbolicAlgebra]:

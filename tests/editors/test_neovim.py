@@ -17,7 +17,9 @@ WITH_PLUGIN = sorted(set((HERE / "scenarios").glob("*.lua")) - {WITHOUT_PLUGIN})
 
 def documented_setup(page, containing):
     blocks = re.findall(r"```lua\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
-    return next(block for block in blocks if containing in block)
+    found = [block for block in blocks if containing in block]
+    assert found, f"{page} has no Lua block with `{containing}`"
+    return found[0]
 
 
 def run_scenario(scenario, setup, home):
@@ -41,8 +43,9 @@ def run_scenario(scenario, setup, home):
     assert (result.returncode, result.stdout) == (0, "finished\n"), result.stderr + log
 
 
-def test_a_few_lines_attach_neovim_without_the_plugin(tmp_path):
-    run_scenario(WITHOUT_PLUGIN, documented_setup("docs/editors.md", "vim.lsp.enable"), tmp_path)
+@pytest.mark.parametrize("page", ["README.md", "docs/editors.md"])
+def test_a_few_lines_attach_neovim_without_the_plugin(page, tmp_path):
+    run_scenario(WITHOUT_PLUGIN, documented_setup(page, "vim.lsp.enable"), tmp_path)
 
 
 @pytest.mark.parametrize("scenario", WITH_PLUGIN, ids=lambda path: path.stem)

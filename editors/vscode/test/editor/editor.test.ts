@@ -101,7 +101,7 @@ describe("VS Code", () => {
   step("explains the error and the context on hover", async () => {
     await workbench.select("(?<=\\[)x");
     await workbench.press("ArrowLeft");
-    await workbench.hover(/used 3 times.*allowed/s);
+    await workbench.hover(/used 3 times.*allowed.*Quick Fix/s);
     await screenshot("vscode-error", { width: 720, height: 380 });
     await workbench.select("x \\* x \\* x");
     await workbench.hover(/variable\s*type\s*allowed/);

@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import islice, takewhile
+from itertools import chain, takewhile
 from typing import Final, Literal, TypeAlias
 
 from quantale.checker.builtins import BUILTIN_DOCS, builtin_names
 from quantale.checker.facts import Row
-from quantale.checker.scope import Namespace
+from quantale.checker.scope import Namespace, Scope
 from quantale.core.printing import show_type
 from quantale.core.types import Data, Function, Type, Variable
 from quantale.grades.registry import ALGEBRA_NAMES
@@ -20,6 +20,7 @@ from quantale.ide.excerpts import excerpt
 from quantale.ide.selection import Span, in_comment
 from quantale.ide.typing_site import Site
 from quantale.syntax.decoding import SUFFIX
+from quantale.syntax.document import Chunk
 from quantale.syntax.lexer import (
     DECLARATION_KEYWORDS,
     END,
@@ -31,6 +32,7 @@ from quantale.syntax.lexer import (
 )
 from quantale.workspace.files import CheckedFile
 from quantale.workspace.headers import EFFECT_NAMES
+from quantale.workspace.outline import declared_names
 
 Kind: TypeAlias = Literal["variable", "value", "constructor", "type", "grade", "keyword", "module"]
 
@@ -76,8 +78,7 @@ def complete(file: CheckedFile, offset: int) -> Completion:
     words |= {each: Candidate(each, "keyword") for each in keywords}
     is_complete = len(candidates) < _MOST_NAMES
     for namespace in _namespaces(site):
-        declared = dict.fromkeys([*file.scope.names(namespace), *builtin_names(namespace)])
-        names = _best(prefix, declared)
+        names = _best(prefix, [*file.scope.names(namespace), *builtin_names(namespace)])
         candidates += [_declared(file, name, namespace) for name in names if name not in locals_]
         is_complete &= len(names) < _MOST_NAMES
     # At the start of a line, a new declaration is likelier than one more argument.
@@ -99,15 +100,16 @@ def _word_at(file: CheckedFile, offset: int) -> Span | None:
     return Span(offset, offset)
 
 
-def _best(prefix: str, names: Iterable[str]) -> list[str]:
+def _best(prefix: str, names: Collection[str]) -> list[str]:
     """Those that start with the prefix, then those that have its characters in order."""
-    chosen = list(islice([name for name in names if name.startswith(prefix)], _MOST_NAMES))
-    if prefix and len(chosen) < _MOST_NAMES:
-        pattern = "".join(f"[^{each}]*+{each}" for each in map(re.escape, prefix))
-        loose = filter(re.compile(pattern, re.IGNORECASE).match, names)
-        others = (name for name in loose if not name.startswith(prefix))
-        chosen += islice(others, _MOST_NAMES - len(chosen))
-    return chosen
+    pattern = "".join(f"[^{each}]*+{each}" for each in map(re.escape, prefix))
+    exact = (name for name in names if name.startswith(prefix))
+    chosen: dict[str, None] = {}
+    for name in chain(exact, filter(re.compile(pattern, re.IGNORECASE).match, names)):
+        chosen[name] = None
+        if len(chosen) == _MOST_NAMES:
+            break
+    return list(chosen)
 
 
 def _namespaces(site: Site) -> tuple[Namespace, ...]:
@@ -164,12 +166,26 @@ def _local(site: Site, row: Row) -> Candidate:
 def _declared(file: CheckedFile, name: str, namespace: Namespace) -> Candidate:
     if (home := file.find(name, namespace)) is None:
         return Candidate(name, namespace, *BUILTIN_DOCS[name])
-    type_: Type | None = None
-    if namespace == "value" and (signature := file.scope.value(name)):
-        type_ = signature.type
-    elif namespace == "constructor" and (data := file.scope.constructor(name)):
-        type_ = Data(data.name, tuple(map(Variable, data.parameters)))
+    detail = home.remember(_details).get((namespace, name), "")
+    return Candidate(name, namespace, detail, home.documentation)
+
+
+def _details(chunk: Chunk, scope: Scope) -> dict[tuple[Namespace, str], str]:
+    """What to show beside each name that a declaration declares."""
+    details = {}
+    for namespace, name in declared_names(chunk.tree):
+        type_ = _type_of(name.text, namespace, scope)
+        detail = excerpt(chunk.source) if type_ is None else show_type(type_, scope.algebra)
+        details[namespace, name.text] = detail
+    return details
+
+
+def _type_of(name: str, namespace: Namespace, scope: Scope) -> Type | None:
+    if namespace == "value" and (signature := scope.value(name)):
+        return signature.type
+    if namespace == "constructor" and (data := scope.constructor(name)):
+        type_: Type = Data(data.name, tuple(map(Variable, data.parameters)))
         for field in reversed(data.constructors.get(name, ())):
             type_ = Function(field, type_)
-    detail = excerpt(home.source) if type_ is None else show_type(type_, file.algebra)
-    return Candidate(name, namespace, detail, home.documentation)
+        return type_
+    return None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -54,6 +54,8 @@ class Verdicts:
         self._source = file.module.source
         self._imported = _imported_texts(file)
         self._known: dict[Chunk, tuple[Verdict, Dependencies | None]] = {}
+        # The known queries that depend on each spelling; under None, those that depend on all.
+        self._dependants: dict[str | None, set[Chunk]] = {}
         self._failing: dict[Chunk, Diagnostic] = {}
         self._run: Run | None = None
         self.pending = set(self._queries())
@@ -111,8 +113,10 @@ class Verdicts:
             return
         chunk, before = run.chunk, self.of(run.chunk)
         self.pending.discard(chunk)
+        self._drop(chunk)
         self._known[chunk] = verdict, run.dependencies
-        self._failing.pop(chunk, None)
+        for spelling in _spellings(run.dependencies):
+            self._dependants.setdefault(spelling, set()).add(chunk)
         if verdict.diagnostic is not None:
             self._failing[chunk] = verdict.diagnostic
         if verdict.is_lemma != (before is not None and before.is_lemma):
@@ -129,11 +133,8 @@ class Verdicts:
             self._forget_all()
             return
         touched = {text for _, text in update.touched}
-        reached = [
-            chunk
-            for chunk, (_, dependencies) in (self._known.items() if touched else ())
-            if _reaches(touched, dependencies)
-        ]
+        spellings = [*touched, None] if touched else []
+        reached = {chunk for each in spellings for chunk in self._dependants.get(each, ())}
         for chunk in (*reached, *removed):
             self._forget(chunk)
         self.pending.update(reached, [each for each in added if each.keyword in QUERY_KEYWORDS])
@@ -149,14 +150,23 @@ class Verdicts:
             run.on_stale()
 
     def _forget(self, chunk: Chunk) -> None:
-        self._failing.pop(chunk, None)
         if chunk in self._known:
-            verdict, dependencies = self._known.pop(chunk)
+            verdict, dependencies = self._known[chunk]
+            self._drop(chunk)
             if verdict.is_lemma:
                 self._retry_after(chunk, dependencies, "proved")
 
+    def _drop(self, chunk: Chunk) -> None:
+        self._failing.pop(chunk, None)
+        if chunk in self._known:
+            for spelling in _spellings(self._known.pop(chunk)[1]):
+                self._dependants[spelling].remove(chunk)
+                if not self._dependants[spelling]:
+                    del self._dependants[spelling]
+
     def _forget_all(self) -> None:
         self._known.clear()
+        self._dependants.clear()
         self._failing.clear()
         self.pending = set(self._queries())
         self._abandon()
@@ -180,6 +190,10 @@ class Verdicts:
                 and verdict.word == word
             ]
         )
+
+
+def _spellings(dependencies: Dependencies | None) -> Iterable[str | None]:
+    return [None] if dependencies is None else dependencies.spellings
 
 
 def _reaches(touched: set[str], dependencies: Dependencies | None) -> bool:

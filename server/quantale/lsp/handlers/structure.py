@@ -93,15 +93,19 @@ def selections(
     return chains
 
 
-def _nested(session: Session, file: CheckedFile, symbol: Symbol) -> types.DocumentSymbol:
-    return types.DocumentSymbol(
-        symbol.name,
-        _KINDS[symbol.kind],
-        session.documents.range(file.text, *symbol.span),
-        session.documents.range(file.text, *symbol.name_span),
-        detail=symbol.detail or None,
-        children=[_nested(session, file, member) for member in symbol.members] or None,
-    )
+def _nested(session: Session, file: CheckedFile, symbol: Symbol) -> object:
+    """As plain JSON, since editors ask for all of them after every edit."""
+    nested: dict[str, object] = {
+        "name": symbol.name,
+        "kind": _KINDS[symbol.kind].value,
+        "range": session.documents.plain_range(file.text, *symbol.span),
+        "selectionRange": session.documents.plain_range(file.text, *symbol.name_span),
+    }
+    if symbol.detail:
+        nested["detail"] = symbol.detail
+    if symbol.members:
+        nested["children"] = [_nested(session, file, member) for member in symbol.members]
+    return nested
 
 
 def _flat(session: Session, file: CheckedFile, symbol: Symbol) -> list[types.SymbolInformation]:

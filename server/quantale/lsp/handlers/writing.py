@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Final
 
 from lsprotocol import types
 
+from quantale.equivalence.reports.blocks import as_markdown
 from quantale.ide.completion import Kind, complete
 from quantale.ide.formatting import formatting_edits
 from quantale.ide.hover import documentation
@@ -32,6 +34,7 @@ def completion(session: Session, parameters: types.CompletionParams) -> object:
     found = complete(file, offset)
     range_ = session.client.protocol.unstructure(session.documents.range(file.text, *found.span))
     formats, items = "textDocument.completion.completionItem.documentationFormat", []
+    takes_markdown = session.client.prefers_markdown(formats)
     for rank, candidate in enumerate(found.candidates):
         item: dict[str, object] = {
             "label": candidate.label,
@@ -42,7 +45,8 @@ def completion(session: Session, parameters: types.CompletionParams) -> object:
         if candidate.detail:
             item["detail"] = candidate.detail
         if candidate.documentation:
-            item["documentation"] = _documentation(session, formats, candidate.documentation)
+            text = candidate.documentation
+            item["documentation"] = _markdown(text) if takes_markdown else text
         items.append(item)
     return {"isIncomplete": not found.is_complete, "items": items}
 
@@ -76,6 +80,12 @@ def formatting(
 ) -> list[types.TextEdit]:
     text = session.documents.file(parameters.text_document.uri).text
     return text_edits(session, text, formatting_edits(text.string))
+
+
+@lru_cache(maxsize=512)
+def _markdown(comment: str) -> object:
+    """Kept, since the same names are offered again at each key."""
+    return {"kind": types.MarkupKind.Markdown.value, "value": as_markdown(documentation(comment))}
 
 
 def _documentation(session: Session, formats: str, text: str) -> types.MarkupContent | str | None:

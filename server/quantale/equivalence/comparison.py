@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
 from typing import Final
@@ -27,6 +28,7 @@ _GROWTH: Final = 4
 # The prover's share of a turn, where the search for witnesses has 1.
 _PROVER_SHARE: Final = {"assert": 5, "compare": 2, "refute": 1}
 _STEPS_FOR_OTHER_OBSERVERS: Final = 12_000
+_STEPS_TO_CROSS_CHECK: Final = 200
 _STEPS_TO_ILLUSTRATE: Final = 4_000
 _STEPS_FOR_A_FULL_WITNESS: Final = 20_000
 _READABLE_DENOMINATOR: Final = 10**12
@@ -48,6 +50,7 @@ def answer(program: Program, claim: Claim, lemmas: Sequence[Claim], budget: Budg
     comparison = _Comparison(program, claim, lemmas, sound=not obstacles)
     own = budget.portion(budget.steps_left * 3 // 4) if levels else budget
     comparison.run(own)
+    comparison.cross_check(budget)
     result = replace(
         result,
         verdict=comparison.verdict,
@@ -118,6 +121,21 @@ class _Comparison:
         return "proved" if self.sound and self.bounds.upper <= self._tolerance else "unknown"
 
     def run(self, budget: Budget) -> None:
+        with closing(self.prover):
+            self._take_turns(budget)
+
+    def cross_check(self, budget: Budget) -> None:
+        """Tries the smallest inputs even after a proof. A replayed witness outranks any proof."""
+        upper = self.prover.upper
+        if self.sound and self._refuter is None and upper < self._metric.far:
+            refuter = Refuter(self._program, self._claim, self._metric, budget.deadline)
+            share = budget.portion(_STEPS_TO_CROSS_CHECK)
+            found = refuter.advance(share, enough=self._metric.far, beyond=upper)
+            if found is not None and found.witness.experiment.distance > upper:
+                self.refutation = found
+        self.sound = self.sound and self._witnessed <= upper
+
+    def _take_turns(self, budget: Budget) -> None:
         steps, ratio = _FIRST_TURN, _PROVER_SHARE[self._claim.kind]
         while not self._is_settled() and not budget.exhausted():
             steps = min(steps, budget.steps_left // (ratio + 1) + 1)

@@ -30,7 +30,7 @@ class Metric:
 
     def between_numbers(self, left: int | Fraction, right: int | Fraction) -> Extended:
         if self.algebra.measures_numbers:
-            return Fraction(abs(left - right))
+            return abs(Fraction(left - right))
         return ZERO if left == right else self.far
 
     def add(self, left: Extended, right: Extended) -> Extended:

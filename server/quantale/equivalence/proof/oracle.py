@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Final
 
 from quantale.core.program import Program
@@ -29,16 +29,16 @@ _STEPS_TO_RUN: Final = 100
 def make_oracle(program: Program, budget: Budget) -> Oracle:
     def oracle(term: Term) -> Fate | None:
         share = budget.portion(min(budget.steps_left // 2, _MAX_STEPS))
-        with suppress(OutOfBudgetError):
-            return _fate(program, term, share)
+        trusted = not reaches_fault(program, term)
+        setting = Setting(program, Metric.of(program, None), share, trust_types=trusted)
+        with closing(setting), suppress(OutOfBudgetError):
+            return _fate(setting, term)
         return None
 
     return oracle
 
 
-def _fate(program: Program, term: Term, budget: Budget) -> Fate | None:
-    trusted = not reaches_fault(program, term)
-    setting = Setting(program, Metric.of(program, None), budget, trust_types=trusted)
+def _fate(setting: Setting, term: Term) -> Fate | None:
     setting.concrete.steps = _STEPS_TO_RUN
     search, store = Search(setting, ()), setting.store
     node = evaluated(setting, NO_FACTS, setting.translator.translate(term, {}))

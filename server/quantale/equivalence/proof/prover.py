@@ -76,6 +76,10 @@ class Prover:
         except OutOfBudgetError:
             return True
 
+    def close(self) -> None:
+        if self._search is not None:
+            self._search.setting.close()
+
     def proof(self) -> tuple[str, ...]:
         if self._best is None:
             within = self._claim.within

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from quantale.equivalence.proof.symbolic.solver import Model
 
 _STEPS_PER_GOAL: Final = 8
-_LENGTH_PER_ROUND: Final = 40
+_LENGTH_PER_ROUND: Final = 100
 _MAX_SUGGESTIONS: Final = 12
 
 

@@ -26,6 +26,8 @@ from quantale.grades.extended import ZERO, Extended
 
 _MAX_GUESSES: Final = 16
 _MAX_EXTENSIONS: Final = 4
+# Sharing can make a term exponentially larger than the work that built it.
+_MAX_SIZE: Final = 5_000
 
 
 class Hypothesis(NamedTuple):
@@ -138,6 +140,8 @@ class Instances:
         goal, known, frame = self._goal, hypothesis.goal, hypothesis.frame
         self._setting.budget.spend(2 + len(whole))
         for symbol, value in whole.items():
+            if value.size > _MAX_SIZE:
+                return None
             if not value.pure or (value.risks and goal.facts.in_doubt(self._normal(value))):
                 return None
             unchanged = frame is not None and value is goal.symbols[symbol]

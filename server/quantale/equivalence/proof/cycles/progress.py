@@ -111,6 +111,7 @@ class Progress:
         """The least size that it can have, and the parts that may add to that."""
         least, unknowns, pending = 0, Counter[Node](), [node]
         while pending:
+            self._setting.budget.spend(len(pending) > 8)
             part = pending.pop()
             if part.kind is CONSTRUCT:
                 least += 1

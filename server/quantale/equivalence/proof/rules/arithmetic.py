@@ -13,7 +13,7 @@ from quantale.equivalence.proof.derivations import Derivation, derive, evident
 from quantale.equivalence.proof.goals import Goal
 from quantale.equivalence.proof.symbolic.facts import Facts, is_comparison
 from quantale.equivalence.proof.symbolic.gaps import Part
-from quantale.equivalence.proof.symbolic.linear import negated
+from quantale.equivalence.proof.symbolic.linear import has_huge_number, negated
 from quantale.equivalence.proof.symbolic.nodes import (
     APPLY,
     LINEAR,
@@ -25,7 +25,7 @@ from quantale.equivalence.proof.symbolic.nodes import (
     type_of,
 )
 from quantale.equivalence.proof.wording import show_claim
-from quantale.grades.extended import INFINITY, ZERO, Extended, show_distance, times
+from quantale.grades.extended import INFINITY, Extended, show_distance, times
 
 if TYPE_CHECKING:
     from quantale.equivalence.proof.search import Search
@@ -99,11 +99,14 @@ def _note_distance(
     terms = subterms(
         *[side for part in parts for side in (part.left, part.right)], *goal.facts.terms
     )
-    if all(part.least == part.weight for part in parts) and not any(t.is_stuck for t in terms):
-        nonlinear = any(
-            t.kind is PRIMITIVE and t.head in ("*", "/", "%") and t.args[1].symbols for t in terms
-        )
-        search.lower = max(search.lower, ZERO if nonlinear else times(goal.scale, distance))
+    if all(part.least == part.weight for part in parts) and all(map(_is_transparent, terms)):
+        search.lower = max(search.lower, times(goal.scale, distance))
+
+
+def _is_transparent(term: Node) -> bool:
+    """Whether the solver's values for it are all ones that a program can have."""
+    nonlinear = term.kind is PRIMITIVE and term.head in ("*", "/", "%") and term.args[1].symbols
+    return not (nonlinear or term.is_stuck or has_huge_number(term))
 
 
 def _has_number(node: Node) -> bool:

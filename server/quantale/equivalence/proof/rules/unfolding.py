@@ -39,5 +39,7 @@ def by_one_step(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     except ContradictionError:
         return evident("a call that would have to return never does")
     found = search.prove(inner._replace(left=left, right=right, facts=facts), limit)
-    says = f"unfold `{show(next(iter(steps)))}` once"
-    return found and search.close_frame(goal, limit, derive(found.bound, says, [found]))
+    if found is None:
+        return None
+    proof = derive(found.bound, lambda: f"unfold `{show(next(iter(steps)))}` once", [found])
+    return search.close_frame(goal, limit, proof)

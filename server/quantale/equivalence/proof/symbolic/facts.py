@@ -211,6 +211,10 @@ def _may_replace(value: Node, term: Node) -> bool:
 
 def _holds(whole: Node, part: Node) -> bool:
     """Whether a value is built around another, which it then cannot be."""
-    return whole.kind is CONSTRUCT and any(
-        [field is part or _holds(field, part) for field in whole.args]  # noqa: C419
-    )
+    inside: dict[Node, None] = {}
+    pending = [whole]
+    while pending:
+        if (node := pending.pop()).kind is CONSTRUCT:
+            pending += [field for field in node.args if field not in inside]
+            inside |= dict.fromkeys(node.args)
+    return part in inside

@@ -11,6 +11,7 @@ import z3
 
 from quantale.core.types import BOOL, REAL
 from quantale.equivalence.proof.symbolic.gaps import Part
+from quantale.equivalence.proof.symbolic.linear import has_huge_number
 from quantale.equivalence.proof.symbolic.nodes import (
     CONSTRUCT,
     LINEAR,
@@ -21,6 +22,9 @@ from quantale.equivalence.proof.symbolic.nodes import (
 )
 
 Formula: TypeAlias = Any
+
+
+_MAX_DEGREE: Final = 12
 
 
 def _magnitude(number: Formula) -> Formula:
@@ -63,6 +67,7 @@ class Formulas:
         # With a context of its own, one query's effort does not depend on those before it.
         self.context = z3.Context()
         self._known: dict[Node, Formula] = {}
+        self._degrees: dict[Node, int] = {}
 
     def of(self, node: Node) -> Formula:
         if node not in self._known:
@@ -85,6 +90,8 @@ class Formulas:
         return z3.Sum(terms)
 
     def _translate(self, node: Node) -> Formula:
+        if self._degree(node) > _MAX_DEGREE or has_huge_number(node):
+            return self._unknown(node)
         if node.kind is NUMBER:
             return self.number(node.head)
         if node.kind is CONSTRUCT:
@@ -96,6 +103,19 @@ class Formulas:
             pairs = zip(scales, node.args, strict=True)
             terms = [self.of(a) if c == 1 else self.number(c) * self.of(a) for c, a in pairs]
             return z3.Sum([*terms, self.number(constant)])
+        return self._unknown(node)
+
+    def _degree(self, node: Node) -> int:
+        if node.kind not in (PRIMITIVE, LINEAR):
+            return int(node.kind is not NUMBER or has_huge_number(node))
+        if node not in self._degrees:
+            inner = [self._degree(argument) for argument in node.args]
+            # What is too much for the solver is one unknown to the terms around it.
+            inner = [degree if degree <= _MAX_DEGREE else 1 for degree in inner]
+            self._degrees[node] = sum(inner) if node.head in ("*", "/", "%") else max(inner)
+        return self._degrees[node]
+
+    def _unknown(self, node: Node) -> Formula:
         own = type_of(node)
         unknown = z3.Bool if own == BOOL else z3.Real if own == REAL else z3.Int
         return unknown(f"u{len(self._known)}", self.context)

@@ -58,6 +58,7 @@ def fields_apart(setting: Setting, whole: Part, observer: str | None) -> list[Pa
         return []
     if type_ is None:
         return [whole]
+    setting.budget.spend()
     kinds = setting.kinds
     weight = kinds.weight(type_, observer)
     if not weight and left.pure and right.pure:

@@ -23,6 +23,7 @@ Scalar: TypeAlias = int | Fraction
 
 _MIRRORED: Final = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _OPPOSITES: Final = {"!=": "==", ">": "<=", ">=": "<"}
+_MAX_BITS: Final = 4_096
 _SIGNS: Final = {"+": (1, 1), "-": (1, -1), "negate": (-1,)}
 
 
@@ -53,6 +54,14 @@ def combine(
     exact = Fraction if type_ == REAL else int
     head = (exact(constant), tuple(exact(scales[atom]) for atom in kept))
     return store.make(LINEAR, head, tuple(kept))
+
+
+def has_huge_number(node: Node) -> bool:
+    """The solver is told nothing about such a term."""
+    if node.kind not in (NUMBER, LINEAR):
+        return False
+    numbers = [node.head] if node.kind is NUMBER else [node.head[0], *node.head[1]]
+    return any(n.numerator.bit_length() + n.denominator.bit_length() > _MAX_BITS for n in numbers)
 
 
 def numeric_type(node: Node) -> Type:

@@ -17,7 +17,7 @@ from quantale.grades.protocol import Grade
 
 # Each kind, with its head and its arguments.
 SYMBOL: Final = "symbol"  # Symbol
-SLOT: Final = "slot"  # in a template: what was captured from 0 up, what was bound from -1 down
+SLOT: Final = "slot"  # Slot
 NUMBER: Final = "number"  # an int at Int, a Fraction at Real
 CONSTRUCT: Final = "construct"  # tag; the fields
 LINEAR: Final = "linear"  # a constant and one coefficient for each argument
@@ -40,6 +40,13 @@ _STUCK_KINDS: Final = frozenset({MATCH, CALL, APPLY, PROJECT})
 class Symbol(NamedTuple):
     number: int
     name: str
+    type: Type
+
+
+class Slot(NamedTuple):
+    """A variable of a template. What was captured counts from 0 up, what was bound from -1 down."""
+
+    place: int
     type: Type
 
 
@@ -135,15 +142,15 @@ class Store:
         symbols = 1 << head.number if kind is SYMBOL else 0
         size, is_value = 1, kind in _VALUE_KINDS
         total, pure = self._behaviour(kind, head)
-        risks: tuple[Node, ...] = ()
+        risks: dict[Node, None] = {}
         for argument in args:
             symbols |= argument.symbols
             size += argument.size
             is_value = is_value and argument.is_value
             pure = pure and argument.pure
             if total and argument.risks:
-                risks = tuple(dict.fromkeys(risks + argument.risks)) if risks else argument.risks
-        node = Node(kind, head, args, len(self._nodes), symbols, size, is_value, pure, risks)
+                risks |= dict.fromkeys(argument.risks)
+        node = Node(kind, head, args, len(self._nodes), symbols, size, is_value, pure, (*risks,))
         if not total:
             node.risks = (node,)
         self._nodes[key] = node
@@ -182,7 +189,7 @@ class Store:
 
     def fill(self, template: Node, slots: Sequence[Node]) -> Node:
         if template.kind is SLOT:
-            filling: Node = slots[template.head]
+            filling: Node = slots[template.head.place]
             return filling
         if template.is_value or not template.args:
             return template
@@ -236,7 +243,7 @@ def unguarded(node: Node) -> tuple[Node, tuple[Node, ...]]:
 def type_of(node: Node) -> Type | None:
     """The node's own type. A constructor has none, since it fits many."""
     kind = node.kind
-    if kind in (SYMBOL, CALL, MATCH, CLOSURE, LAZY):
+    if kind in (SYMBOL, SLOT, CALL, MATCH, CLOSURE, LAZY):
         own: Type = node.head.type
         return own
     if kind is NUMBER:

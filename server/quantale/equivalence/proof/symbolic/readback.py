@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Final
 
@@ -18,62 +19,89 @@ _MAX_SHOWN_CHARACTERS: Final = 160
 _OPPOSITE: Final = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 # Sharing is lost on the way back, so a larger term could take exponential time.
 _MAX_RUN_SIZE: Final = 200_000
-_MAX_SHOWN_SIZE: Final = 2_000
+_MAX_SHOWN_SIZE: Final = 400
 
 
-def show(node: Node, limit: int = _MAX_SHOWN_CHARACTERS) -> str:
-    return ELLIPSIS if node.size > _MAX_SHOWN_SIZE else show_term(_readable(node), limit)
+def show(node: Node) -> str:
+    return show_term(_Reader(for_display=True).read(node), _MAX_SHOWN_CHARACTERS)
 
 
 def show_comparison(node: Node, *, holds: bool) -> str:
     """With the terms that are subtracted moved to the other side."""
-    operator = node.head if holds else _OPPOSITE[node.head]
+    operator, reader = node.head if holds else _OPPOSITE[node.head], _Reader(for_display=True)
     left, right = node.args
     if left.kind is nodes.LINEAR and right.kind is nodes.NUMBER and min(left.head[1]) < 0:
-        terms_ = list(zip(left.head[1], [_readable(atom) for atom in left.args], strict=True))
-        kept, moved = [[(s * sign, t) for s, t in terms_ if s * sign > 0] for sign in (1, -1)]
+        summands = list(zip(left.head[1], [reader.read(atom) for atom in left.args], strict=True))
+        kept, moved = [[(s * sign, t) for s, t in summands if s * sign > 0] for sign in (1, -1)]
         sides = [
             _linear(constant, [scale for scale, _ in side], [term for _, term in side])
             for constant, side in ((0, kept), (right.head, moved))
         ]
     else:
-        sides = [_readable(left), _readable(right)]
+        sides = [reader.read(left), reader.read(right)]
     return show_term(_operation(operator, *sides), _MAX_SHOWN_CHARACTERS)
 
 
-def _readable(node: Node) -> Term:
-    if node.kind is nodes.CONSTRUCT and node.made_by and node.made_by.size <= _MAX_SHOWN_SIZE:
-        return _readable(node.made_by)
-    return _term(node, [_readable(argument) for argument in node.args], ())
-
-
 def can_run(node: Node) -> bool:
-    """Whether reading it back gives a closed term with the same meaning."""
-    if node.symbols or node.size > _MAX_RUN_SIZE:
-        return False
-    coded = [] if node.is_value else nodes.subterms(node)
-    return all(
-        captured.is_value or not captured.risks
-        for part in coded
-        if isinstance(part.head, Code)
-        for captured in part.args[part.kind is nodes.MATCH :]
-    )
+    return not node.symbols and node.size <= _MAX_RUN_SIZE
 
 
-def read_back(node: Node, slots: Sequence[Term] = ()) -> Term:
-    """Captured terms move under their binders, so the meaning is kept only if they are values.
-
-    Neither the machine nor the printer reads types, so only numbers get their own.
-    """
-    return _term(node, [read_back(argument, slots) for argument in node.args], slots)
+def read_back(node: Node) -> Term:
+    """Only numbers and operands get their own types. The machine and the printer read no others."""
+    return _Reader(for_display=False).read(node)
 
 
-def _term(node: Node, args: list[Term], slots: Sequence[Term]) -> Term:
+class _Reader:
+    """`for_display`, it names a stream by the call that made it, and leaves out what is far in."""
+
+    def __init__(self, *, for_display: bool) -> None:
+        self._for_display = for_display
+        self._room = _MAX_SHOWN_SIZE
+
+    def read(self, node: Node, slots: Sequence[Term] = ()) -> Term:
+        if self._for_display:
+            self._room -= 1
+            if self._room < 0:
+                return terms.Global(UNIT, Name(PRELUDE_MODULE, ELLIPSIS))
+            if node.kind is nodes.CONSTRUCT and node.made_by:
+                return self.read(node.made_by)
+        if node.kind is nodes.SLOT:
+            filling: Term = slots[node.head.place]
+            return filling
+        args = [self.read(argument, slots) for argument in node.args]
+        if not isinstance(node.head, Code):
+            return _without_code(node, args)
+        # What code captures is computed once, before the code runs.
+        first = int(node.kind is nodes.MATCH)
+        computed = {i: Binder("v", UNIT) for i in range(first, len(args)) if node.args[i].risks}
+        captured = [
+            terms.Local(UNIT, computed[index]) if index in computed else args[index]
+            for index in range(first, len(args))
+        ]
+        arms, type_ = self._arms(node.head, captured), node.head.type
+        term: Term
+        if node.kind is nodes.MATCH:
+            term = terms.Match(type_, args[0], arms)
+        elif node.kind is nodes.LAZY:
+            term = terms.LazyPair(type_, arms[0][1], arms[1][1])
+        else:
+            term = terms.Lambda(type_, *arms[0])
+        for index, binder in reversed(computed.items()):
+            term = terms.Match(type_, args[index], ((binder, term),))
+        return term
+
+    def _arms(self, code: Code, captured: list[Term]) -> tuple[tuple[Pattern, Term], ...]:
+        arms = []
+        for (shape, template), names in zip(code.arms, code.names, strict=True):
+            binders = [Binder(name, UNIT) for name in names]
+            bound = [terms.Local(UNIT, binder) for binder in reversed(binders)]
+            arms.append((_pattern(shape, iter(binders)), self.read(template, [*captured, *bound])))
+        return tuple(arms)
+
+
+def _without_code(node: Node, args: list[Term]) -> Term:
     head = node.head
     match node.kind:
-        case nodes.SLOT:
-            filling: Term = slots[head]
-            return filling
         case nodes.SYMBOL:
             return terms.Local(head.type, Binder(head.name, head.type))
         case nodes.NUMBER:
@@ -83,13 +111,9 @@ def _term(node: Node, args: list[Term], slots: Sequence[Term]) -> Term:
         case nodes.LINEAR:
             return _linear(head[0], head[1], args)
         case nodes.PRIMITIVE:
-            return terms.Primitive(args[0].type if head != "real" else REAL, head, tuple(args))
-        case nodes.CLOSURE:
-            return terms.Lambda(head.type, *_arms(head, args)[0])
-        case nodes.LAZY:
-            return terms.LazyPair(head.type, *[body for _, body in _arms(head, args)])
-        case nodes.MATCH:
-            return terms.Match(head.type, args[0], _arms(head, args[1:]))
+            # Which division is meant depends on the type of the operands.
+            typed = replace(args[0], type=nodes.type_of(node.args[0]) or UNIT)
+            return terms.Primitive(nodes.type_of(node) or UNIT, head, (typed, *args[1:]))
         case nodes.CALL:
             call: Term = terms.Global(head.type, head.name)
             for argument in args:
@@ -136,15 +160,6 @@ def _linear(
 
 def _operation(operator: str, *operands: Term) -> Term:
     return terms.Primitive(operands[0].type, operator, operands)
-
-
-def _arms(code: Code, captured: list[Term]) -> tuple[tuple[Pattern, Term], ...]:
-    arms = []
-    for (shape, template), names in zip(code.arms, code.names, strict=True):
-        binders = [Binder(name, UNIT) for name in names]
-        bound = [terms.Local(UNIT, binder) for binder in reversed(binders)]
-        arms.append((_pattern(shape, iter(binders)), read_back(template, [*captured, *bound])))
-    return tuple(arms)
 
 
 def _pattern(shape: Shape, binders: Iterator[Binder]) -> Pattern:

@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 
 # A function that has once run away is likely to again, and gets only this many unfoldings.
 _SUSPECT_FUEL: Final = 12
+# A step that might recur for ever costs this many times the fuel of one that cannot.
+_ENDLESS_STEP: Final = 16
 
 
 class _RunawayError(Exception):
@@ -53,7 +55,7 @@ class Reducer:
         self._setting = setting
         self._store = setting.store
         self._known = known
-        self._allowance = self._fuel = fuel
+        self._allowance = self._fuel = fuel * _ENDLESS_STEP
         self._use_machine = use_machine
         self._normal: dict[Node, Node] = {}
         self._active: set[Node] = set()
@@ -123,7 +125,7 @@ class Reducer:
         return self._run(node) if node.is_stuck else node
 
     def _calculate(self, node: Node) -> Node:
-        self._setting.budget.spend(1 + len(node.args) // 8)
+        self._setting.budget.spend(1 + sum([len(argument.args) for argument in node.args]) // 6)
         try:
             result = linear.simplify(self._store, node)
         except StoppedError:
@@ -145,8 +147,9 @@ class Reducer:
         outermost = not self._active
         if outermost:
             suspect = node.kind is CALL and node.head in setting.suspects
-            self._fuel = _SUSPECT_FUEL if suspect else self._allowance
-        self._fuel -= 1
+            self._fuel = _SUSPECT_FUEL * _ENDLESS_STEP if suspect else self._allowance
+        ends = node.kind is MATCH or (node.kind is CALL and node.head.shrinks)
+        self._fuel -= 1 if ends and self._use_machine else _ENDLESS_STEP
         setting.budget.spend(2)
         self._active.add(node)
         try:

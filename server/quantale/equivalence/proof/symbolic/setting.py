@@ -64,6 +64,10 @@ class Setting:
             self._reducers[key] = Reducer(self, dict(equations).get, self._fuel, use_machine=True)
         return self._reducers[key]
 
+    def close(self) -> None:
+        """Frees the solver's many megabytes now, and not when cycles are next collected."""
+        vars(self).pop("solver", None)
+
     @cached_property
     def solver(self) -> Solver:
         # Loading Z3 takes longer than most proofs, and many need no arithmetic.

@@ -29,6 +29,7 @@ Model: TypeAlias = dict[Node, Node]
 
 # Z3 counts its effort in units of its own, which keeps its answers the same on every run.
 _UNITS_PER_STEP: Final = 60
+_NONLINEAR_UNITS: Final = 20
 _MAX_STEPS_PER_QUESTION: Final = 30_000
 _STEPS_TO_ASK: Final = 30
 _STEPS_TO_OPTIMISE: Final = 150
@@ -125,23 +126,24 @@ class Solver:
     def _satisfy(self, facts: Facts, roots: Sequence[Node], formula: Formula) -> Formula | bool:
         """Z3's model or else, without one, whether it showed that there is none."""
         formulas = [*self._assumptions(facts, roots), formula]
-        if not _is_linear(subterms(*roots, *facts.equations)):
+        linear = _is_linear(subterms(*roots, *facts.equations))
+        if not linear:
             # Multiplied out, an identity between polynomials needs no search.
             formulas = [z3.simplify(each, som=True, arith_lhs=True) for each in formulas]
         self._solver.push()
         try:
             self._solver.add(*formulas)
-            outcome = self._run(self._solver)
+            outcome = self._run(self._solver, _UNITS_PER_STEP if linear else _NONLINEAR_UNITS)
             return self._solver.model() if outcome == z3.sat else bool(outcome == z3.unsat)
         finally:
             self._solver.pop()
 
-    def _run(self, solver: Formula) -> Formula:
+    def _run(self, solver: Formula, units_per_step: int = _UNITS_PER_STEP) -> Formula:
         budget = self._setting.budget
         budget.spend(_STEPS_TO_ASK)
         steps = min(budget.steps_left // 3 + _STEPS_TO_ASK, _MAX_STEPS_PER_QUESTION)
         milliseconds = int(min(max(budget.seconds_left(), 0), 3_600) * 1_000) + 1
-        solver.set(rlimit=steps * _UNITS_PER_STEP, timeout=milliseconds)
+        solver.set(rlimit=steps * units_per_step, timeout=milliseconds)
         try:
             outcome = solver.check()
         except z3.Z3Exception:
@@ -150,7 +152,7 @@ class Solver:
         if "rlimit count" in statistics.keys():  # noqa: SIM118
             self._units = statistics.get_key_value("rlimit count")
         self._setting.solver_gave_up |= outcome == z3.unknown and steps < _MAX_STEPS_PER_QUESTION
-        budget.spend(max(self._units - before, 0) // _UNITS_PER_STEP)
+        budget.spend(max(self._units - before, 0) // units_per_step)
         return outcome
 
     def _values(self, model: Formula, facts: Facts, roots: Sequence[Node]) -> Model:

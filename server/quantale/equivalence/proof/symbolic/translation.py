@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Final
 
 from quantale.core import terms
 from quantale.core.operations import substitute
@@ -31,11 +32,13 @@ from quantale.equivalence.proof.symbolic.nodes import (
     Code,
     Node,
     Shape,
+    Slot,
     Store,
 )
 from quantale.grades.protocol import Grade
 
-_ANYTHING = Binder("_", INT)
+_ANYTHING: Final = Binder("_", INT)
+_LONG_SUM: Final = 16
 
 
 @dataclass(slots=True)
@@ -80,7 +83,7 @@ class Translator:
                     arms = ((parameter, body),)
                     body = terms.Match(body.type, terms.Local(whole.type, whole), arms)
                     parameter = whole
-                scope.known[parameter] = self._store.make(SLOT, index)
+                scope.known[parameter] = self._slot(index, callee.argument_types[index])
             callee.body = self._term(body, scope)
         return callee.body
 
@@ -137,6 +140,12 @@ class Translator:
                 return self._variable(term.binder, scope)
             case terms.Number():
                 return self._store.number(term.value, term.type)
+            case terms.Primitive(operator="+" | "-") if len(signed := _summands(term)) > _LONG_SUM:
+                added, taken = [
+                    self._balanced([t for sign, t in signed if sign is wanted], term.type, scope)
+                    for wanted in (True, False)
+                ]
+                return make(PRIMITIVE, "-", (added, taken))
             case terms.Primitive():
                 operands = tuple([self._term(operand, scope) for operand in term.operands])
                 return make(PRIMITIVE, term.operator, operands)
@@ -158,9 +167,20 @@ class Translator:
             case terms.Apply() | terms.Global():
                 return self._application(term, scope)
 
+    def _balanced(self, parts: Sequence[Term], type_: Type, scope: _Scope) -> Node:
+        """Adding one term at a time to a normal form would take quadratic time."""
+        if len(parts) < 2:
+            return self._term(parts[0], scope) if parts else self._store.number(0, type_)
+        halves = parts[: len(parts) // 2], parts[len(parts) // 2 :]
+        operands = tuple([self._balanced(half, type_, scope) for half in halves])
+        return self._store.make(PRIMITIVE, "+", operands)
+
+    def _slot(self, place: int, type_: Type) -> Node:
+        return self._store.make(SLOT, Slot(place, type_))
+
     def _variable(self, binder: Binder, scope: _Scope) -> Node:
         if binder not in scope.known:
-            scope.known[binder] = self._store.make(SLOT, len(scope.captured))
+            scope.known[binder] = self._slot(len(scope.captured), self._type(binder.type, scope))
             scope.captured.append(binder)
         return scope.known[binder]
 
@@ -187,7 +207,7 @@ class Translator:
         count = len(given)
         if count == len(callee.argument_types):
             return self._store.make(CALL, callee, given)
-        slots = tuple(self._store.make(SLOT, index) for index in [*range(count), -1])
+        slots = tuple(map(self._slot, [*range(count), -1], callee.argument_types))
         type_ = callee.type
         for parameter in reversed(callee.argument_types[count:]):
             type_ = Function(parameter, type_)
@@ -206,7 +226,7 @@ class Translator:
             binders: list[Binder] = []
             shape = self._shape(pattern, binders)
             for index, binder in enumerate(binders):
-                scope.known[binder] = self._store.make(SLOT, -1 - index)
+                scope.known[binder] = self._slot(-1 - index, self._type(binder.type, scope))
             templates.append((shape, self._term(body, scope)))
             names.append(tuple(binder.name for binder in binders))
         self._budget().spend(2 + len(scope.captured))
@@ -237,6 +257,15 @@ class Translator:
             type_ = INT if isinstance(pattern.value, int) else REAL
             return Shape(number=self._store.number(pattern.value, type_))
         return Shape(pattern.tag, tuple([self._shape(inner, binders) for inner in pattern.fields]))
+
+
+def _summands(term: Term) -> list[tuple[bool, Term]]:
+    """Each term of a chain of `+` and `-`, with whether it is added."""
+    found = []
+    while isinstance(term, terms.Primitive) and term.operator in ("+", "-"):
+        found.append((term.operator == "+", term.operands[1]))
+        term = term.operands[0]
+    return [(True, term), *reversed(found)]
 
 
 def _name_in(pattern: Pattern) -> str:

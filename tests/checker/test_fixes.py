@@ -112,4 +112,4 @@ def test_a_fix_for_a_grade_leaves_its_declaration_with_fewer_errors(path):
 def checked_file_lazily(source):
     workspace = Workspace()
     workspace.open("untitled:test", source)
-    return workspace.file("untitled:test", complete=False)
+    return workspace.file("untitled:test")

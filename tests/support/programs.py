@@ -55,7 +55,7 @@ class Buffer:
         self.path = str(path)
         self.workspace = workspace or Workspace()
         self.workspace.open(self.path, source)
-        self.workspace.file(self.path)
+        self.file.diagnostics()
 
     @property
     def file(self):

@@ -90,4 +90,4 @@ def test_declarations_are_found_by_place_and_by_name():
     assert file.find("Nil", "constructor").file.path == PRELUDE_MODULE
     assert file.find("abs", "value") is None
     assert (file.users("one"), file.users("Cons"), file.users("two")) == ([one, uses], [uses], [])
-    assert file.visible("value")[0] == "one"
+    assert next(iter(file.scope.names("value"))) == "one"

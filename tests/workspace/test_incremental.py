@@ -183,7 +183,7 @@ def test_opening_a_file_parses_nothing(work):
     workspace = Workspace()
     workspace.open("untitled:test", PROGRAM + "data Two -- | No\n  = A -- é\n  | B (List Int)")
     assert work.parsed == []
-    constructors = workspace.file("untitled:test", complete=False).visible("constructor")
+    constructors = list(workspace.file("untitled:test").scope.names("constructor"))
     assert constructors[:5] == ["Dot", "Line", "A", "B", "Nil"]
 
 
@@ -193,7 +193,7 @@ def test_a_file_can_be_checked_in_slices_and_edited_between_them(work):
     fractions = [workspace.advance(path, -1) for _ in range(10)]
     assert fractions == pytest.approx([n / 50 for n in range(1, 11)])
 
-    last = workspace.file(path, complete=False).find("f49", "value")
+    last = workspace.file(path).find("f49", "value")
     assert last.diagnostics == ()
     assert len(work.checked) == 11
 

@@ -76,9 +76,9 @@ def is_definition(placed):
     return placed.chunk.keyword == "def" and placed.tree.name is not None
 
 
-def assert_as_if_fresh(workspace, path):
+def assert_as_if_fresh(workspace, path, opened):
     fresh = Workspace()
-    texts = {each: workspace.text(each).string for each in workspace.open_paths()}
+    texts = {each: workspace.text(each).string for each in opened}
     for each, text in texts.items():
         fresh.open(each, text)
     assert outcome(workspace, path) == outcome(fresh, path), texts
@@ -93,7 +93,7 @@ def test_slips_in_real_programs(seed):
         before = workspace.text(path).string
         for _ in range(generator.randint(1, 3)):
             workspace.edit(path, *random_edit(workspace.text(path).string, generator))
-        assert_as_if_fresh(workspace, path)
+        assert_as_if_fresh(workspace, path, [path])
         if generator.random() < 0.3:
             workspace.open(path, before)
 
@@ -101,7 +101,7 @@ def test_slips_in_real_programs(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_tangled_declarations_in_several_files(seed, tmp_path):
     generator = random.Random(seed)
-    workspace = Workspace()
+    workspace, opened = Workspace(), set()
     files = {str(tmp_path / f"{name}.qtl"): [] for name in FILES[: 1 + seed % 3]}
     for _ in range(80):
         path = generator.choice(list(files))
@@ -111,11 +111,13 @@ def test_tangled_declarations_in_several_files(seed, tmp_path):
         if generator.random() < 0.9:
             lines.insert(generator.randint(0, len(lines)), random_declaration(generator))
         workspace.open(path, "\n".join(lines))
-        asked = generator.choice(workspace.open_paths())
+        opened.add(path)
+        asked = generator.choice(sorted(opened))
         roll = generator.random()
         if roll < 0.05:
             workspace.close(asked)
+            opened.remove(asked)
         elif roll < 0.2:
             workspace.advance(asked, -1)
         elif roll < 0.9:
-            assert_as_if_fresh(workspace, asked)
+            assert_as_if_fresh(workspace, asked, opened)

@@ -93,7 +93,7 @@ def _open(workspace: Workspace, path: str) -> CheckedFile:
     # Standard input imports from the current folder.
     key = normalise(display_name(path))
     workspace.open(key, read_input(path))
-    return workspace.file(key, complete=False)
+    return workspace.file(key)
 
 
 def _report(diagnostics: Sequence[Diagnostic], output: Output) -> Status:

@@ -65,7 +65,7 @@ class Documents:
     def file_at(self, path: str) -> CheckedFile:
         """As the editor has it, or else the disk. It is checked only as far as it is read."""
         try:
-            return self.workspace.file(path, complete=False)
+            return self.workspace.file(path)
         except (OSError, ValueError) as error:
             raise RequestFailedError(
                 f"{self.uri(path)} is not open, nor a file to read."
@@ -75,7 +75,7 @@ class Documents:
     def borrowed(self, path: str) -> Iterator[CheckedFile | None]:
         """A file that is forgotten afterwards, unless it is open. None if it cannot be read."""
         try:
-            file = self.workspace.file(path, complete=False)
+            file = self.workspace.file(path)
         except OSError:
             file = None
         try:

@@ -25,7 +25,6 @@ from quantale.lsp.processes import lower_priority
 from quantale.lsp.streams import claim_standard_streams, frame, read_in_background
 from quantale.syntax import tree
 from quantale.syntax.literals import read_ratio
-from quantale.workspace.files import CheckedFile
 from quantale.workspace.queries import QueryError, QueryRunner, Selection
 from quantale.workspace.workspace import Workspace
 
@@ -51,11 +50,8 @@ class Jobs:
             traceback.print_exc()
             self._send({"error": f"Internal fault in Quantale: {type(error).__name__}: {error}"})
 
-    def _file(self, path: str) -> CheckedFile:
-        return self._workspace.file(path, complete=False)
-
     def _query(self, job: Json) -> Json:
-        file = self._file(job["path"])
+        file = self._workspace.file(job["path"])
         queries = file.queries()
         query, lemmas = queries[job["ordinal"]], [queries[each] for each in job["lemmas"]]
         dependencies = dependencies_of(query)
@@ -94,13 +90,13 @@ class Jobs:
         return report if pin is None else {**report, "pin": pin}
 
     def _expression(self, path: str, start: int, end: int) -> Expression:
-        if (expression := expression_at(self._file(path), start, end)) is None:
+        if (expression := expression_at(self._workspace.file(path), start, end)) is None:
             raise QueryError("the file has changed, and the expression is gone")
         return expression
 
     def _leak(self, job: Json) -> Json:
         self._send({"started": {}})
-        file = self._file(job["path"])
+        file = self._workspace.file(job["path"])
         declaration = file.declaration_at(job["offset"])
         if declaration is None or (name := leaking_definition(declaration)) is None:
             raise QueryError("there is no security or sensitivity error in a definition here")

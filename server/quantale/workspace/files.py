@@ -179,10 +179,6 @@ class CheckedFile:
         provider = self.scope.provider(namespace, text)
         return self.locate(Name(provider.module, text), namespace) if provider else None
 
-    def visible(self, namespace: Namespace) -> list[str]:
-        """Every declared name in scope, the nearest first."""
-        return list(dict.fromkeys(self.scope.names(namespace)))
-
     def users(self, text: str) -> list[Placed]:
         """The declarations in which this name occurs, whatever it means there."""
         spellings = (text, "::") if text == "Cons" else (text,)

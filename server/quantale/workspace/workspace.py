@@ -61,9 +61,6 @@ class Workspace:
     def text(self, path: str) -> Text:
         return self._load(path).document.text
 
-    def open_paths(self) -> list[str]:
-        return [path for path, source in self._sources.items() if source.is_open]
-
     def reached_under(self, folders: set[str]) -> set[str]:
         """The imported paths, with or without a file, that lie anywhere below these folders."""
         reached = {path for _, paths in self._roots.values() for path in paths}
@@ -79,10 +76,10 @@ class Workspace:
             if root != path and not reached.isdisjoint(names) and self._sources[root].is_open
         ]
 
-    def file(self, path: str, complete: bool = True) -> CheckedFile:
+    def file(self, path: str) -> CheckedFile:
         """Raises OSError if it is not open and cannot be read.
 
-        Unless `complete`, a declaration is checked only when its results are first asked for.
+        A declaration is checked only when its results are first asked for.
         """
         preambles = read_preambles(self._load(path), self._load_import)
         header = preambles[path].header
@@ -92,7 +89,6 @@ class Workspace:
         family = self._families[setting]
         links = {PRELUDE_MODULE: Link(family.module(self._prelude), Header())}
         self._link(path, family, preambles, links)
-        file = CheckedFile(path, links)
         self._graph.settle()
         for link in links.values():
             link.module.scope.sweep()
@@ -102,14 +98,12 @@ class Workspace:
         # Typing below the `algebra` line spoils it for a moment; the old results will be wanted.
         if before not in (None, self._roots[path]) and not setting.unreadable:
             self._collect()
-        if complete:
-            file.diagnostics()
-        return file
+        return CheckedFile(path, links)
 
     def advance(self, path: str, seconds: float) -> float:
         """Checks for about this long. Returns the fraction done, which is 1 only when all is."""
         deadline = time.monotonic() + seconds
-        linked = self.file(path, complete=False).linked
+        linked = self.file(path).linked
         modules = [file.module for name, file in linked.items() if name != PRELUDE_MODULE]
         for module in modules:
             while module.unchecked:

@@ -27,3 +27,13 @@ def test_every_row_is_measured():
     rows = [line.split(" | ") for line in printed.splitlines()[2:]]
     assert len(rows) == 23
     assert all(row[1].endswith((" ms", " MB")) for row in rows)
+
+
+def test_the_verdict_of_each_claim_is_reported(tmp_path):
+    source = "def one : Int = 1\nassert one ~ 1\nrefute one ~ 1\ncompare one\n  ~ 2\n"
+    (tmp_path / "claims.qtl").write_text(source, encoding="utf-8")
+    command = [sys.executable, "-m", "benchmarks.queries", str(tmp_path)]
+    printed = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True)
+    verdicts = [line.split("  ")[1:3] for line in printed.splitlines()[:3]]
+    assert verdicts == [["assert", "proved"], ["refute", "proved"], ["compare", "refuted"]]
+    assert "2 settled, 1 failed, 0 unknown" in printed

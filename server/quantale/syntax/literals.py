@@ -1,9 +1,8 @@
-"""Numbers to and from source text. `Decimal` has no cap on digits, as `int` and `str` have."""
+"""Numbers to and from source text."""
 
 from __future__ import annotations
 
 import re
-from decimal import Decimal
 from fractions import Fraction
 from typing import Final
 
@@ -12,7 +11,7 @@ _RATIO: Final = re.compile(r" *([0-9]+(?:\.[0-9]+)?|\.[0-9]+) *(?:/ *([0-9]+(?:\
 
 def read_number(text: str) -> int | Fraction:
     """An `int`, unless the digits have a decimal point among them."""
-    return Fraction(Decimal(text)) if "." in text else int(Decimal(text))
+    return Fraction(text) if "." in text else int(text)
 
 
 def read_ratio(text: str) -> Fraction | None:
@@ -27,16 +26,12 @@ def show_number(value: int | Fraction) -> str:
     """A decimal if the value has one, else a ratio such as `1/3`."""
     numerator, denominator = value.numerator, value.denominator
     if denominator == 1:
-        return _digits(numerator)
+        return str(numerator)
     # A denominator of twos and fives alone divides this power of ten.
     places = denominator.bit_length()
     scale, remainder = divmod(10**places, denominator)
     if remainder:
-        return f"{_digits(numerator)}/{_digits(denominator)}"
-    digits = _digits(abs(numerator) * scale).rjust(places + 1, "0")
+        return f"{numerator}/{denominator}"
+    digits = str(abs(numerator) * scale).rjust(places + 1, "0")
     sign = "-" if numerator < 0 else ""
     return f"{sign}{digits[:-places]}.{digits[-places:].rstrip('0')}"
-
-
-def _digits(number: int) -> str:
-    return str(Decimal(number))

@@ -1,0 +1,115 @@
+"""What the prover reaches, and how it explains itself."""
+
+import pytest
+
+from quantale.equivalence.engine import Engine
+from quantale.grades.extended import INFINITY
+from tests.support.markers import assert_markers_hold, programs_under
+from tests.support.programs import claim_of
+
+PROOFS = programs_under("tests/equivalence/proofs")
+
+LISTS = """algebra unrestricted
+def glue (xs : List a) (ys : List a) : List a =
+  case xs of | Nil -> ys | x :: r -> x :: glue r ys end
+"""
+
+
+def answer_to(source, seconds=60):
+    return Engine().compare(*claim_of(source), seconds)
+
+
+@pytest.mark.parametrize("name", PROOFS)
+def test_every_claim_is_settled(name):
+    assert_markers_hold(PROOFS[name], "--budget", "60")
+
+
+def test_an_induction_names_its_hypothesis_its_cases_and_what_gets_smaller():
+    answer = answer_to(LISTS + "assert forall (xs : List a). glue xs Nil ~ xs")
+    assert answer.proof == (
+        "call this goal (1); consider the cases of `xs`",
+        "where `xs` is `Nil`: both sides are `Nil`",
+        "where `xs` is `v :: xs1`: `glue xs1 Nil ~ xs1` holds by (1), at a smaller argument",
+    )
+    assert answer.relation == ("(1) `glue xs Nil ~ xs`",)
+
+
+def test_a_relation_between_streams_is_shown_by_the_calls_that_make_them():
+    answer = answer_to(
+        """algebra unrestricted
+        def same (n : Int) : mu s. Int & s = fold (n & same n)
+        def turns (m : Int) (n : Int) : mu s. Int & s = fold (m & turns n m)
+        assert forall (n : Int). turns n n ~ same n"""
+    )
+    assert answer.relation == ("(1) `turns n n ~ same n`",)
+
+
+def test_the_types_settle_a_call_that_would_never_finish_running():
+    answer = answer_to(
+        """algebra security
+        def slow (n : Int) (s : !high Int) : Int = if n <= 0 then 0 else 1 + slow (n - 1) s
+        assert slow 1000000000000000 [1] ~ slow 1000000000000000 [2] at low""",
+    )
+    (step,) = answer.proof
+    assert answer.verdict == "proved" and "by the types" in step
+
+
+def test_a_definition_that_breaks_its_grades_is_never_proved():
+    answer = answer_to(
+        """algebra security
+        def leak ([s] : !high Int) : Int = s - s
+        assert leak [1] ~ leak [2] at low""",
+        seconds=1,
+    )
+    assert answer.verdict == "unknown" and "breaks its grades" in answer.reason
+    assert answer.proof == () and answer.bounds.upper == INFINITY
+
+
+def test_an_unknown_says_what_was_tried_and_what_stuck():
+    answer = answer_to(
+        """algebra unrestricted
+        def steps (n : Int) : Unit =
+          if n <= 1 then () else steps (if n % 2 == 0 then n / 2 else 3 * n + 1)
+        assert forall (n : Int). steps n ~ ()""",
+        seconds=0.5,
+    )
+    assert answer.verdict == "unknown" and "ran out" in answer.reason
+    assert len(answer.tried) == 2 and "steps" in answer.stuck
+
+
+def test_a_supremum_that_no_input_attains_still_refutes():
+    answer = answer_to(
+        "algebra sensitivity\nrefute (\\(x : Real). x) ~ (\\x. x / 2) within 1" + "0" * 60
+    )
+    assert answer.verdict == "refuted" and answer.bounds.lower == INFINITY
+
+
+def test_a_number_too_large_for_the_solver_gives_no_false_lower_bound():
+    answer = answer_to(
+        """algebra sensitivity
+        def square ([x] : !inf Int) : Int = x * x
+        def tower ([n] : !inf Int) : Int = if n <= 0 then 10 else square [tower [n - 1]]
+        compare forall (x : Int). x + tower [13] ~ x"""
+    )
+    assert answer.bounds.lower == answer.bounds.upper == 10**8192
+
+
+@pytest.mark.parametrize(
+    ("body", "result"),
+    [
+        (" + ".join(["x"] * 20_000), "20000 * x"),
+        ("let x = x + 1 in " * 2_000 + "x", "x + 2000"),
+    ],
+    ids=["a long sum", "nested lets"],
+)
+def test_long_programs_are_ordinary(body, result):
+    source = f"algebra unrestricted\ndef f (x : Int) : Int = {body}\nassert f ~ \\x. {result}"
+    assert answer_to(source).verdict == "proved"
+
+
+def test_a_power_too_high_for_the_solver_is_left_unknown():
+    power = "square (" * 40 + "x" + ")" * 40
+    source = f"""algebra unrestricted
+        def square (x : Int) : Int = x * x
+        assert forall (x : Int). {power} >= 0 ~ True"""
+    assert answer_to(source, seconds=0.5).verdict != "refuted"

@@ -113,3 +113,13 @@ def test_a_power_too_high_for_the_solver_is_left_unknown():
         def square (x : Int) : Int = x * x
         assert forall (x : Int). {power} >= 0 ~ True"""
     assert answer_to(source, seconds=0.5).verdict != "refuted"
+
+
+def test_a_type_that_doubles_at_each_call_is_not_written_out():
+    answer = answer_to(
+        """algebra unrestricted
+        def nest (n : Int) (x : a) : Int = if n <= 0 then 0 else nest (n - 1) (x, x)
+        assert forall (x : Int). nest 200 x ~ 0""",
+        seconds=0.5,
+    )
+    assert answer.verdict != "refuted"

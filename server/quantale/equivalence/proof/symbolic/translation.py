@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from quantale.core import terms
-from quantale.core.operations import substitute
+from quantale.core.operations import parts_of, substitute
 from quantale.core.program import Program
 from quantale.core.terms import Binder, Pattern, Term
 from quantale.core.types import INT, REAL, Function, Name, Type
@@ -39,6 +39,7 @@ from quantale.grades.protocol import Grade
 
 _ANYTHING: Final = Binder("_", INT)
 _LONG_SUM: Final = 16
+_MAX_TYPE_PARTS: Final = 300
 
 
 @dataclass(slots=True)
@@ -68,10 +69,10 @@ class Translator:
         return self._term(term, _Scope(types or {}, {}, dict(variables)))
 
     def body(self, callee: Callee) -> Node | None:
-        """A template with a slot for each parameter, or None if the definition cannot run."""
+        """A template with a slot for each parameter, or None if there can be none."""
         if callee.body is None:
             lambdas, body = split_parameters(self._program.definition(callee.name).body)
-            if body is None:
+            if body is None or _too_large(callee.type_arguments):
                 return None
             scope = self._instance(callee.name, callee.type_arguments, callee.grade_arguments)
             scope.owner = callee
@@ -257,6 +258,16 @@ class Translator:
             type_ = INT if isinstance(pattern.value, int) else REAL
             return Shape(number=self._store.number(pattern.value, type_))
         return Shape(pattern.tag, tuple([self._shape(inner, binders) for inner in pattern.fields]))
+
+
+def _too_large(types: Sequence[Type]) -> bool:
+    """Polymorphic recursion can double a type at each call."""
+    parts = list(types)
+    for part in parts:
+        parts += parts_of(part)
+        if len(parts) > _MAX_TYPE_PARTS:
+            return True
+    return False
 
 
 def _summands(term: Term) -> list[tuple[bool, Term]]:

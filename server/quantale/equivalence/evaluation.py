@@ -19,7 +19,6 @@ from quantale.machine.outcomes import Outcome
 from quantale.machine.printing import ELLIPSIS, MAX_PRINTED_CHARACTERS, show_value
 from quantale.machine.values import Constructed, Value
 
-_STEPS_TO_READ_A_FATE: Final = 2_000
 _FIRST_STEPS: Final = 100
 _GROWTH: Final = 4
 # Of an outcome that has no end, no more is listed than leaves this much unexplored.
@@ -35,12 +34,8 @@ def evaluate_query(
         return _evaluate_effectful(machine, term, budget, program.effect)
     # The oracle may draw on the same budget.
     outcome = _run(machine, term, budget, budget.steps_left * (3 if oracle else 4) // 4)
-    if outcome.unexplored and oracle is not None and (fate := oracle(term)) is not None:
-        if fate.diverges:
-            return Evaluated(diverges=True, reason=fate.argument)
-        if fate.value is not None:
-            fuel = _STEPS_TO_READ_A_FATE * FUEL_PER_STEP
-            outcome = Machine(program).evaluate(fate.value, fuel)
+    if outcome.unexplored and oracle and (fate := oracle(term)) and fate.diverges:
+        return Evaluated(diverges=True, reason=fate.argument)
     if not outcome.values:
         return Evaluated(diverges=bool(outcome.divergent), reason=outcome.note)
     text = show_value(next(iter(outcome.values)))

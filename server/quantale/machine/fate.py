@@ -1,4 +1,4 @@
-"""What an argument, where running is not enough, shows about a closed term of a pure program."""
+"""What an argument, where running is not enough, shows about a closed term that makes no choice."""
 
 from __future__ import annotations
 
@@ -11,11 +11,10 @@ from quantale.core.terms import Term
 
 @dataclass(frozen=True, slots=True)
 class Fate:
-    """The term diverges, or else it returns: `value`, if that is known."""
+    """The term diverges, or else it returns."""
 
     diverges: bool
     argument: str
-    value: Term | None = None
 
 
 Oracle: TypeAlias = Callable[[Term], Fate | None]

@@ -8,9 +8,10 @@ from tests.support.generator.programs import Generator
 EFFECTS = (None, "probability", "nondeterminism")
 
 
-def generators(effect, seeds, algebras=EVERY_ALGEBRA):
+def seeds(count):
+    return range(*map(int, os.environ.get("QUANTALE_SEEDS", f"0:{count}").split(":")))
+
+
+def generators(effect, count, algebras=EVERY_ALGEBRA):
     """One generator for each algebra and seed."""
-    chosen = os.environ.get("QUANTALE_SEEDS", f"0:{seeds}")
-    for seed in range(*map(int, chosen.split(":"))):
-        for algebra in algebras:
-            yield Generator(algebra, effect, seed)
+    return (Generator(algebra, effect, seed) for seed in seeds(count) for algebra in algebras)

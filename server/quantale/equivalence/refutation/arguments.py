@@ -72,7 +72,7 @@ class Arguments:
         if isinstance(value, int | Fraction):
             yield from rounder(value)
         elif isinstance(value, Constructed):
-            parts = list(zip(value.fields, shape.constructors[value.tag], strict=True))
+            parts = list(zip(value.fields, shape.constructors.get(value.tag, ()), strict=False))
             yield from (part for part, inner in parts if inner is shape)
             for index, (part, inner) in enumerate(parts):
                 for other in self.simpler(part, inner):

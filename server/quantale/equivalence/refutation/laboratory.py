@@ -134,8 +134,7 @@ class Laboratory:
             return outcome
         if fate.diverges:
             return Outcome({}, divergent=ONE, note=fate.argument)
-        known = self.machine.evaluate(fate.value, _FUEL_FOR_A_VALUE).values if fate.value else {}
-        return Outcome(known or {SOME_VALUE: ONE}, note=fate.argument)
+        return Outcome({SOME_VALUE: ONE}, note=fate.argument)
 
     def _difference(
         self, left: Value, right: Value, shape: Shape, depth: int, memo: _Memo

@@ -20,7 +20,7 @@ def ask(oracle: Oracle, laboratory: Laboratory, claim: Claim, trial: Trial) -> F
 
 
 def _as_term(laboratory: Laboratory, start: Term, last: Trial) -> Term | None:
-    """The moves from the claim to `last`, made on one side."""
+    """The moves from the claim to `last`, made on one side. None if a choice lies on the way."""
     route = [last]
     while route[-1].pair.depth:
         route.append(route[-1].pair.users[0])
@@ -38,6 +38,8 @@ def _as_term(laboratory: Laboratory, start: Term, last: Trial) -> Term | None:
         else:
             term = terms.Apply(result, term, argument)
         if route:
+            if len(trial.differences) != 1:
+                return None
             (difference,) = trial.differences.values()
             term = _select(term, difference, route[-1].pair)
     return term

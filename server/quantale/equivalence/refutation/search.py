@@ -44,16 +44,6 @@ _MAX_ILLUSTRATED_MOVES: Final = 12
 _SECONDS_OF_GRACE: Final = 2.0
 
 
-def lower_bound(
-    program: Program, claim: Claim, metric: Metric, budget: Budget, on_limit=None, **options
-) -> Refutation | None:
-    refuter = Refuter(program, claim, metric, budget.deadline)
-    found = refuter.advance(budget, **options)
-    for reason in refuter.limits if on_limit else ():
-        on_limit(reason)
-    return found
-
-
 def illustrate(program: Program, claim: Claim, metric: Metric, budget: Budget) -> Witness | None:
     """Both sides' outcomes under an effect, on the smallest arguments, with their coupling."""
     laboratory = Laboratory(program, metric, Numbers(program, claim), budget.deadline)
@@ -134,7 +124,7 @@ class Refuter:
         laboratory, explorer = self._laboratory, self._explorer
         self._budget, self._beyond = budget, beyond
         self._enough = min(enough, laboratory.metric.far)
-        if oracle is not None and laboratory.program.effect is None:
+        if oracle is not None:
             explorer.consult = partial(self._consult, oracle)
         explorer.resume()
         for lead in leads if self._roots else ():

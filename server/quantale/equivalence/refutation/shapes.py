@@ -13,6 +13,8 @@ from quantale.core.types import Data, Function, Mu, Numeric, Type, With
 # A type whose smallest value nests more recursive types than this is taken to have none.
 _MAX_HEIGHT: Final = 16
 _MAX_FLAT_DEPTH: Final = 3
+# `data T a = L a | N (T (a * a))` leads to ever larger types. Past this size none is looked into.
+_MAX_DATA_SIZE: Final = 2_000
 
 
 class Shapes:
@@ -52,6 +54,8 @@ class Shape:
 
     @cached_property
     def constructors(self) -> Mapping[str, tuple[Shape, ...]]:
+        if _is_huge(self.type):
+            return {}
         constructors = constructors_of(self.type, self._shapes.program) or {}
         return {
             tag: tuple(self._shapes.of(field) for field in fields)
@@ -98,3 +102,12 @@ class Shape:
     def _is_flat(self, depth: int) -> bool:
         fields = {field for fields in self.constructors.values() for field in fields}
         return not self.is_delayed and all(depth and f._is_flat(depth - 1) for f in fields)
+
+
+def _is_huge(type_: Type) -> bool:
+    parts: list[Type] = [type_] if isinstance(type_, Data) else []
+    for part in parts:
+        parts += parts_of(part)
+        if len(parts) > _MAX_DATA_SIZE:
+            return True
+    return False

@@ -5,10 +5,11 @@ from __future__ import annotations
 import random
 from collections.abc import Mapping, Sequence
 
+from quantale.core.terms import BOX_TAG
 from quantale.core.types import INT, Function, Variable
 from quantale.equivalence.experiments import Lead, Step
 from quantale.equivalence.proof.goals import Goal
-from quantale.equivalence.proof.symbolic.nodes import APPLY, SYMBOL, Node, symbols_in
+from quantale.equivalence.proof.symbolic.nodes import APPLY, CONSTRUCT, SYMBOL, Node, symbols_in
 from quantale.equivalence.proof.symbolic.readback import read_back
 from quantale.equivalence.proof.symbolic.sampling import Sampler
 from quantale.equivalence.proof.symbolic.setting import Setting
@@ -34,9 +35,12 @@ class _Sources:
         self._model = model
         self._sampler = Sampler(setting)
 
-    def of(self, symbol: Node) -> str:
+    def of(self, original: Node) -> str:
         """Empty if the value is better left to the search."""
-        term = self._goal.symbols.get(symbol, symbol)
+        term = self._setting.store.replace(original, self._goal.symbols)
+        if term.kind is CONSTRUCT and term.head == BOX_TAG:
+            content = self.of(term.args[0])
+            return content and f"[{content}]"
         if term.kind is SYMBOL and isinstance(term.head.type, Function):
             return self._table(term)
         return self._data(term)

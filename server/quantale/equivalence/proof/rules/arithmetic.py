@@ -25,7 +25,8 @@ from quantale.equivalence.proof.symbolic.nodes import (
     type_of,
 )
 from quantale.equivalence.proof.wording import show_claim
-from quantale.grades.extended import INFINITY, Extended, show_distance, times
+from quantale.equivalence.reports.wording import amount
+from quantale.grades.extended import INFINITY, Extended, times
 
 if TYPE_CHECKING:
     from quantale.equivalence.proof.search import Search
@@ -85,7 +86,7 @@ def calculate(search: Search, goal: Goal, limit: Limit, parts: Sequence[Part]) -
     if distance is None or not limit.admits(distance):
         search.doubt(goal, model)
         return None
-    shown = show_distance(distance)
+    shown = amount(distance)
     return derive(
         Bound.of(distance), lambda: f"{show_claim(goal)} holds within {shown} by arithmetic"
     )

@@ -11,7 +11,7 @@ from quantale.equivalence.proof.symbolic.gaps import Part, constant_gap
 from quantale.equivalence.proof.symbolic.readback import show
 from quantale.equivalence.proof.symbolic.setting import Setting
 from quantale.equivalence.proof.wording import show_claim
-from quantale.grades.extended import show_distance
+from quantale.equivalence.reports.wording import amount
 
 HIDDEN: Final = "the sides differ only inside boxes that hide their content"
 
@@ -29,7 +29,7 @@ def by_form(setting: Setting, goal: Goal, limit: Limit) -> tuple[Derivation | No
         return None, False
 
     def says() -> str:
-        within = f" within {show_distance(gap)}" if gap else ""
+        within = f" within {amount(gap)}" if gap else ""
         why = "" if exact and gap else f" by the types: {HIDDEN}"
         if gap and not exact:
             why = " by the types, which bound how far the shared part can stretch a distance"

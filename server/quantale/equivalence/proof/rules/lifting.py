@@ -12,7 +12,8 @@ from quantale.equivalence.proof.symbolic.branching import Unrolling
 from quantale.equivalence.proof.symbolic.gaps import Part, constant_gap
 from quantale.equivalence.proof.symbolic.nodes import CONSTRUCT, NUMBER, Node, subterms
 from quantale.equivalence.proof.symbolic.readback import can_run, show
-from quantale.grades.extended import INFINITY, ZERO, Extended, show_distance, times
+from quantale.equivalence.reports.wording import amount
+from quantale.grades.extended import INFINITY, ZERO, Extended, times
 from quantale.machine.effects import effect_of
 from quantale.machine.outcomes import Outcome
 
@@ -128,7 +129,7 @@ def _describe(pairs: list[tuple[Node, Node, Fraction]], distance: Extended, *, m
     ]
     if len(pairs) > _MAX_PAIRS_SHOWN:
         shown.append(f"{len(pairs) - _MAX_PAIRS_SHOWN} more")
-    cost = f", at a cost of {show_distance(distance)}" if distance else ""
+    cost = f", at a cost of {amount(distance)}" if distance else ""
     return (
         f"pair the outcomes{cost}: {', '.join(shown)}" if shown else "the left side never returns"
     )

@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from quantale.core.types import Function, With
+from quantale.core.terms import BOX_TAG
+from quantale.core.types import Box, Function, Type, With
 from quantale.equivalence.proof.bounds import Bound, Limit
 from quantale.equivalence.proof.derivations import (
     Derivation,
@@ -18,7 +19,7 @@ from quantale.equivalence.proof.derivations import (
 from quantale.equivalence.proof.goals import Goal, fresh_symbol, termination
 from quantale.equivalence.proof.symbolic.facts import ContradictionError, needed_by, with_defined
 from quantale.equivalence.proof.symbolic.gaps import Part
-from quantale.equivalence.proof.symbolic.nodes import APPLY, CLOSURE, PROJECT, Node
+from quantale.equivalence.proof.symbolic.nodes import APPLY, CLOSURE, CONSTRUCT, PROJECT, Node
 from quantale.equivalence.proof.symbolic.readback import show
 from quantale.equivalence.proof.wording import show_claim
 from quantale.grades.extended import ZERO, times
@@ -120,14 +121,21 @@ def _apply(search: Search, goal: Goal, type_: Function, limit: Limit) -> Derivat
         for side in (goal.left, goal.right)
         if side.kind is CLOSURE and len(side.head.names[0]) == 1
     ]
-    goal, argument = fresh_symbol(search.setting, goal, type_.parameter, next(iter(names), ""))
+    goal, argument = _any_argument(search, goal, type_.parameter, next(iter(names), ""))
     left, right = [
         _begin(search, goal, APPLY, None, (f, argument)) for f in (goal.left, goal.right)
     ]
     inner = goal.between(left, right, type_.result)
     inner = inner._replace(trail=(*goal.trail, argument), scale=goal.scale if inhabited else ZERO)
     premise = search.prove(inner, limit)
-    return premise and derive(premise.bound, f"apply both to any `{argument.head.name}`", [premise])
+    return premise and derive(premise.bound, f"apply both to any `{show(argument)}`", [premise])
+
+
+def _any_argument(search: Search, goal: Goal, type_: Type, name: str) -> tuple[Goal, Node]:
+    if not isinstance(type_, Box):
+        return fresh_symbol(search.setting, goal, type_, name)
+    goal, content = _any_argument(search, goal, type_.content, name)
+    return goal, search.setting.store.make(CONSTRUCT, BOX_TAG, (content,))
 
 
 def _naming(goal: Goal) -> str:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Final
 
+from quantale.core.types import Numeric
 from quantale.equivalence.proof.bounds import NO_DISTANCE, Bound, Limit
 from quantale.equivalence.proof.derivations import Derivation, derive
 from quantale.equivalence.proof.goals import Goal
 from quantale.equivalence.proof.symbolic.branching import Unrolling
 from quantale.equivalence.proof.symbolic.gaps import Part, constant_gap
-from quantale.equivalence.proof.symbolic.nodes import CONSTRUCT, NUMBER, Node, subterms
+from quantale.equivalence.proof.symbolic.linear import summands
+from quantale.equivalence.proof.symbolic.nodes import CONSTRUCT, NUMBER, SYMBOL, Node, subterms
 from quantale.equivalence.proof.symbolic.readback import can_run, show
 from quantale.equivalence.reports.wording import amount
 from quantale.grades.extended import INFINITY, ZERO, Extended, times
@@ -58,6 +61,8 @@ def by_coupling(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
             continue
         seen.append((left, right))
         search.cut |= any(run.stopped_short for run in runs)
+        if _drift_apart(search, goal, left, right):
+            search.lower = INFINITY
         if plan[0] == choices and runs[0].stopped_short and not limit.value:
             continue
         inner = goal.framed(inductive=False)
@@ -116,6 +121,25 @@ def _couple(
             premises.append(proof.as_case(f"for `{show(one)}` and `{show(other)}`"))
     bound = bound.plus(Bound.of(rest)) if mixes else bound.join(Bound.of(rest))
     return derive(bound, lambda: _describe(pairs, lifted.distance, mixes=mixes), premises)
+
+
+def _drift_apart(search: Search, goal: Goal, left: Outcome[Node], right: Outcome[Node]) -> bool:
+    """Whether, as one symbol grows, every coupling pairs numbers that move ever farther apart."""
+    setting, values = search.setting, [*left.values, *right.values]
+    if not (goal.scale and setting.metric.algebra.measures_numbers) or goal.facts.terms:
+        return False
+    if not isinstance(goal.type, Numeric) or not all(value.pure for value in values):
+        return False
+    slopes = {value: summands(value)[1] for value in values}
+    symbols = dict.fromkeys(atom for atoms in slopes.values() for atom in atoms)
+    if any(atom.kind is not SYMBOL for atom in symbols):
+        return False
+
+    def drift(symbol: Node, one: Node, other: Node) -> Extended:
+        return ZERO if slopes[one].get(symbol) == slopes[other].get(symbol) else INFINITY
+
+    lift = effect_of(setting.program.effect).lift_lower
+    return any(lift(left, right, partial(drift, each), INFINITY).distance for each in symbols)
 
 
 def _is_data(node: Node) -> bool:

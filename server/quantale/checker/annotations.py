@@ -11,8 +11,8 @@ from quantale.checker.limits import MAX_TYPE_SIZE, TypeTooLargeError
 from quantale.checker.report import Report, counted
 from quantale.checker.scope import UNKNOWN, UNKNOWN_NAME, Scope, Signature
 from quantale.checker.targets import Level, Parameter, Target, TopLevel
-from quantale.core.operations import parts_of, rewrite, roll
-from quantale.core.types import Box, Function, Name, Sum, Tensor, Type, Variable, With
+from quantale.core.operations import rewrite, roll
+from quantale.core.types import Box, Function, Name, Sum, Tensor, Type, Variable, With, size_of
 from quantale.grades.protocol import Grade, GradeError
 from quantale.grades.symbolic import SymbolicAlgebra
 from quantale.syntax import tree
@@ -132,10 +132,8 @@ class Annotations:
         expansion = symbol.expansion
         if arguments:
             expansion = rewrite(expansion, dict(zip(symbol.parameters, arguments, strict=True)))
-        self._size, pending = size, [expansion]
-        while pending:
-            self._grow(1)
-            pending += parts_of(pending.pop())
+        self._size = size
+        self._grow(size_of(expansion))
         return expansion
 
     def _variable(self, written: tree.TypeVariable) -> Type:

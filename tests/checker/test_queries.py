@@ -12,7 +12,7 @@ from quantale.core.types import INT, REAL, Box, Function, Name, Variable
 from quantale.machine.evaluator import evaluate
 from quantale.machine.printing import show_value
 from tests.checker.marking import marked
-from tests.support.programs import claim_of, program_of, term_of
+from tests.support.programs import checked_file, claim_of, codes, program_of, term_of
 
 
 def between(source):
@@ -43,6 +43,8 @@ def described(claim, algebra):
         ("assert (\\(b : !2 Int). 0) ~ \\(b : !3 Int). 0", "⊢ !3 Int -o Int"),
         ("assert 1 ~ 0.5", "⊢ Real"),
         ("assert id ~ \\x. x", "a ⊢ a -o a"),
+        ("assert dig ~ \\[x]. [[x]]", "a r s ⊢ !(r * s) a -o !r (!s a)"),
+        ("assert merge [1] ~ merge [2]", "a r ⊢ !r a -o !r (Int * a)"),
         ("assert forall (x : a). (x, Nil) ~ (x, Nil)", "a b (x : a) ⊢ a * List b"),
     ],
 )
@@ -102,6 +104,16 @@ def test_selections_that_cannot_be_compared(source, words):
     with pytest.raises(RejectedError) as rejection:
         between(source)
     assert words in str(rejection.value)
+
+
+def test_sides_of_different_shapes_are_shown_with_their_grades():
+    (error,) = checked_file("def f (b : !3 Int) : !2 Int = b compare f ~ True").diagnostics()
+    assert error.message == "expected `!3 Int -o !2 Int`, but `True` is of type `Bool`"
+
+
+@pytest.mark.parametrize("query", ["compare [1] ~ [1]", "compare let _ = dig in 1 ~ 1", "eval dig"])
+def test_only_the_grade_variables_of_a_compared_type_are_quantified(query):
+    assert codes(query) == ["type"]
 
 
 def test_a_grade_error_inside_a_selection_is_its_fault_even_if_another_error_hides_it():

@@ -15,6 +15,7 @@ from quantale.checker.pattern_types import Bindings
 from quantale.checker.scope import Scope, Signature
 from quantale.checker.targets import Level, TopLevel
 from quantale.checker.term_types import infer
+from quantale.checker.unification import grades_in
 from quantale.core.types import Function, Type
 from quantale.grades.protocol import Grade, GradeError
 from quantale.syntax import tree
@@ -37,6 +38,8 @@ class Analysis:
         self.signature: Signature | None = None
         self.type: Type | None = None
         """Of both sides of a comparison, or of what is evaluated."""
+        self.grade_variables: tuple[str, ...] = ()
+        """Those that a comparison's type leaves open, as in `dig ~ dig`."""
         self.violations: list[Constraint] = []
         self.has_unknown_grades = False
 
@@ -146,6 +149,8 @@ class Analysis:
         if not solver.metas and not solver.constraints:
             return
         solver.solve()
+        if isinstance(self.declaration, tree.Comparison) and self.type is not None:
+            self.grade_variables = solver.quantify(grades_in(self.type))
         if (unsolved := solver.give_up()) is not None:
             self.has_unknown_grades = True
             if not inference.incomplete:

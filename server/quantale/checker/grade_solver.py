@@ -7,7 +7,7 @@ the grades chosen, and usage is computed only after that.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import NamedTuple
@@ -194,6 +194,31 @@ class GradeSolver:
             if all(leq(candidate, g) for g in uppers) and all(leq(g, candidate) for g in lowers):
                 return candidate
         return first
+
+    def first_bounds(self) -> dict[Grade, Grade]:
+        """For each unsolved meta, the first known grade that it was compared with, if any."""
+        found: dict[Grade, Grade] = {}
+        for needed, offered, _, _ in self.constraints:
+            for meta, other in ((follow(needed), offered), (follow(offered), needed)):
+                if type(meta) is GradeMeta and (known := self.value(other)) is not None:
+                    found.setdefault(meta, known)
+        return found
+
+    def quantify(self, grades: Iterable[Grade]) -> tuple[str, ...]:
+        """Makes a variable of each of `grades` that is open and stands for a definition's."""
+        candidates = {meta for grade in grades for meta in waiting_for(grade)}
+        names: list[str] = []
+        for meta in self.metas:
+            end = follow(meta)
+            if meta.variable is not None and type(end) is GradeMeta and end in candidates:
+                name = meta.variable
+                while name in names or name in self.algebra.levels:
+                    name += "'"
+                names.append(name)
+                end.solution = self.algebra.variable(name)
+        if names:
+            self.solve()
+        return tuple(names)
 
     def give_up(self) -> GradeMeta | None:
         """Make every unsolved grade unknown, and return the first of them."""

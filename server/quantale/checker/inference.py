@@ -250,13 +250,13 @@ class Inference:
 
     # Showing
 
-    def shown_types(self) -> Solution:
-        return Solution(self.grades, lambda _: Variable("_"))
+    def shown_types(self, likely: Mapping[Grade, Grade] | None = None) -> Solution:
+        return Solution(self.grades, lambda _: Variable("_"), likely)
 
     def show(self, type_: Type) -> str:
         """In backquotes, for a message."""
         try:
-            text = show_type(self.shown_types().of(type_), self.algebra)
+            text = show_type(self.shown_types(self.grades.first_bounds()).of(type_), self.algebra)
         except TypeTooLargeError:
             return "a very large type"
         return quoted(text)

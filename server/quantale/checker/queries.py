@@ -63,6 +63,7 @@ def lower_comparison(comparison: tree.Comparison, scope: Scope) -> Claim:
         right,
         type_,
         tuple(generalisation.names),
+        analysis.grade_variables,
         similar=comparison.similar,
         observer=comparison.observer.text if comparison.observer else None,
         within=comparison.within.value if comparison.within else None,

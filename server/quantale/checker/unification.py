@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import IntEnum
 
-from quantale.checker.grade_solver import GradeSolver, Site
+from quantale.checker.grade_solver import GradeSolver, Site, follow
 from quantale.checker.limits import MAX_TYPE_SIZE, MAX_UNIFICATION_STEPS, TypeTooLargeError
 from quantale.checker.scope import UNKNOWN, UNKNOWN_NAME
 from quantale.core.operations import parts_of, same_head, with_parts
 from quantale.core.types import BOOL, INT, Bound, Box, Data, Function, Mu, Numeric, Type
-from quantale.grades.protocol import GradeError
+from quantale.grades.protocol import Grade, GradeError
 from quantale.syntax import tree
 
 
@@ -38,6 +38,18 @@ def resolve(type_: Type) -> Type:
         return type_
     type_.solution = resolve(type_.solution)
     return type_.solution
+
+
+def grades_in(type_: Type) -> list[Grade]:
+    """Those on the boxes of a type, as far as it has been solved."""
+    parts: dict[int, Type] = {}
+    pending = [type_]
+    while pending:
+        part = resolve(pending.pop())
+        if id(part) not in parts:
+            parts[id(part)] = part
+            pending += parts_of(part)
+    return [part.grade for part in parts.values() if type(part) is Box]
 
 
 class Unifier:
@@ -154,8 +166,15 @@ class Unifier:
 class Solution:
     """Writes types out without metas. Shared parts stay shared, so the work is linear."""
 
-    def __init__(self, grades: GradeSolver, unsolved: Callable[[Meta], Type]) -> None:
+    def __init__(
+        self,
+        grades: GradeSolver,
+        unsolved: Callable[[Meta], Type],
+        likely: Mapping[Grade, Grade] | None = None,
+    ) -> None:
+        """`likely` gives what to write for some of the grades that are still to be found."""
         self._grades = grades
+        self._likely = likely or {}
         self._unsolved = unsolved
         # The key's own type is kept, so that its id is not given to another.
         self._done: dict[int, tuple[Type, int, Type]] = {}
@@ -185,7 +204,8 @@ class Solution:
         elif type(type_) is Box:
             grade = self._grades.value(type_.grade)
             if grade is None:
-                grade = self._grades.algebra.variable(UNKNOWN_NAME)
+                unknown = self._grades.algebra.variable(UNKNOWN_NAME)
+                grade = self._likely.get(follow(type_.grade), unknown)
             solved = Box(grade, parts[0][0])
         else:
             solved = with_parts(type_, [part[0] for part in parts])

@@ -28,6 +28,10 @@ def hinted(source):
         ("def f ([x] : !? a) : a * a = (x, x)", "def f ([x«2 of ?»] : !?«= 2» a) : a * a = (x, x)"),
         ("def f : !2 Int = [1]", "def f : !2 Int = «!2»[1]"),
         ("assert forall (n : Int). n ~ n", "assert forall (n : Int). n ~ n"),
+        (
+            "algebra security\ndef f (x : a) (y : b) : a = x",
+            "def f (x«low, flows to low» : a) (y«low, unused» : b) : a = x",
+        ),
         ("algebra unrestricted\ndef f (x : a) : a = x", "def f (x : a) : a = x"),
     ],
 )

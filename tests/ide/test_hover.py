@@ -53,6 +53,18 @@ def test_it_works_below_a_half_typed_signature(signature):
     assert rows(f"def f {signature} = $x + 1") == ["x Int 1 1 0"]
 
 
+def test_it_says_when_the_columns_are_relative_to_boxes():
+    definition = "def f ([x] : !6 Int) : !2 (!3 Int) = "
+    assert "This is inside `!2 !3`." in hover(f"{definition}[[$x]]")
+    assert "This is inside `!2`." in hover(f"{definition}[$[x]]")
+    assert "inside" not in hover(f"{definition}$[[x]]")
+
+
+def test_a_variable_that_is_not_mentioned_flows_nowhere():
+    source = "algebra security def f ([s] : !high Int) (n : Int) : !high Int = $[s]"
+    assert rows(source) == ["s Int high high high", "n Int low nowhere low"]
+
+
 def test_the_words_follow_the_algebra():
     found = context("algebra security\ndef f ([s] : !high Int) : !high Int = [$s]")
     assert found.columns[2] == "level"

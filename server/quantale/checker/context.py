@@ -28,6 +28,11 @@ class Row(NamedTuple):
     allowed: Grade
     used: Grade
     left: Grade | None
+    mentioned: bool
+
+    def flows_nowhere(self, algebra: SymbolicAlgebra) -> bool:
+        """Among levels, 0 is the highest, whose name would suggest a flow that is not there."""
+        return not self.mentioned and algebra.show(algebra.zero) in algebra.levels
 
 
 def locals_in_scope(inference: Inference, start: int, end: int) -> list[Local]:
@@ -48,10 +53,11 @@ def rows_at(analysis: Analysis, term: tree.Node) -> tuple[Row, ...]:
 def context_cells(rows: Sequence[Row], algebra: SymbolicAlgebra) -> list[tuple[str, ...]]:
     """The headings, then a line for each row."""
     cells: list[tuple[str, ...]] = [("variable", "type", *algebra.headings)]
-    for local, type_, allowed, used, left in rows:
-        grades = [algebra.show(allowed), algebra.show(used)]
-        rest = "exceeded" if left is None else algebra.show(left)
-        cells.append((local.name, show_type(type_, algebra), *grades, rest))
+    for row in rows:
+        used = "nowhere" if row.flows_nowhere(algebra) else algebra.show(row.used)
+        left = "exceeded" if row.left is None else algebra.show(row.left)
+        type_ = show_type(row.type, algebra)
+        cells.append((row.local.name, type_, algebra.show(row.allowed), used, left))
     return cells
 
 
@@ -92,18 +98,18 @@ class Ledger:
     def binder_row(self, local: Local) -> Row:
         demand = self._grading.demands.get(local)
         used = self._algebra.zero if demand is None else demand.grade
-        return self._row(local, used, self._less(self._allowed[local], used))
+        return self._row(local, used, self._less(self._allowed[local], used), demand is not None)
 
     def probed_row(self, local: Local) -> Row:
         used = self._grading.probed.get(local, self._algebra.zero)
-        return self._row(local, used, self._left.get(local, self._allowed[local]))
+        left = self._left.get(local, self._allowed[local])
+        return self._row(local, used, left, local in self._grading.probed)
 
-    def _row(self, local: Local, used: Grade, left: Grade | None) -> Row:
+    def _row(self, local: Local, used: Grade, left: Grade | None, mentioned: bool) -> Row:
         type_ = self._types.shown(self._inference.types[local.pattern])
         allowed = self._plain(self._allowed[local])
-        return Row(
-            local, type_, allowed, self._plain(used), None if left is None else self._plain(left)
-        )
+        left = None if left is None else self._plain(left)
+        return Row(local, type_, allowed, self._plain(used), left, mentioned)
 
     def _plain(self, grade: Grade) -> Grade:
         unknown = is_unknown(grade, self._algebra)

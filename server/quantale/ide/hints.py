@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
+from quantale.checker.facts import Row
 from quantale.checker.grade_solver import is_unknown
 from quantale.checker.scope import Scope
+from quantale.grades.symbolic import SymbolicAlgebra
 from quantale.ide.names import analyse, sparing
 from quantale.syntax.document import Chunk
 from quantale.workspace.files import Placed
@@ -31,6 +33,12 @@ def fills(declaration: Placed) -> dict[int, str]:
     return {each.primary.end: each.fill for each in declaration.diagnostics if each.fill}
 
 
+def _summary(row: Row, algebra: SymbolicAlgebra) -> str:
+    if row.flows_nowhere(algebra):
+        return f"{algebra.show(row.allowed)}, unused"
+    return algebra.summarise(row.used, row.allowed)
+
+
 @sparing
 def _hints(chunk: Chunk, scope: Scope) -> list[Hint]:
     algebra = scope.algebra
@@ -38,7 +46,7 @@ def _hints(chunk: Chunk, scope: Scope) -> list[Hint]:
         return []  # With only one grade, there is nothing to tell.
     facts = analyse(chunk, scope)
     found = [
-        Hint(row.local.pattern.end, "usage", algebra.summarise(row.used, row.allowed))
+        Hint(row.local.pattern.end, "usage", _summary(row, algebra))
         for row in facts.binders()
         if row.local.kind != "forall"
         and row.local.pattern.start < row.local.pattern.end

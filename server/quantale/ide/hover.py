@@ -71,9 +71,23 @@ def hover_at(file: CheckedFile, offset: int) -> Hover | None:
         lines += ["", *aligned([context.columns, *context.rows[-_MOST_ROWS:]])]
     if len(context.rows) > _MOST_ROWS:
         lines.append(f"… and {len(context.rows) - _MOST_ROWS:,} more, bound further out")
+    if context.rows:
+        named = [*_enclosing_boxes(file, facts, declaration, context.span), *named]
     # The judgement of a definition's own name says all that its heading would.
     is_own_name = isinstance(path[-1], tree.Identifier) and len(path) == 2
     return Hover(context.span, [Listing(lines, "quantale"), *named[is_own_name:]])
+
+
+def _enclosing_boxes(
+    file: CheckedFile, facts: Facts, declaration: Placed, span: Span
+) -> list[Block]:
+    """Without this, a secret that is safe in its box would seem to flow to the lowest level."""
+    start, end, algebra = span[0] - declaration.start, span[1] - declaration.start, file.algebra
+    around = [grade for box, grade in facts.box_grades() if box.start < start and end < box.end]
+    if all(grade == algebra.one for grade in around):
+        return []
+    shown = excerpt(" ".join(f"!{algebra.show_atom(each)}" for each in around), _LONGEST_EXPRESSION)
+    return [Paragraph(f"This is inside `{shown}`. The last two columns are as seen from in there.")]
 
 
 def documentation(text: str) -> list[Block]:

@@ -72,8 +72,9 @@ class Grading:
         if term is self._probed_term and self._probing is not None:
             self.usages.settle(usage, self._probing.locals)
             for local in self._probing.locals:
-                self.probed[local] = usage[local].grade if local in usage else self.algebra.zero
-                usage[local] = Probe(self.probed[local])
+                if local in usage:
+                    self.probed[local] = usage[local].grade
+                usage[local] = Probe(self.probed.get(local, self.algebra.zero))
         return usage
 
     def function(self, parameters: Sequence[tree.Pattern], body: tree.Term) -> Usage:

@@ -93,6 +93,8 @@ def test_a_missing_path_is_one_line_and_spares_the_others(run):
     )
     result = run("check", "gone.qtl", "a.qtl", "--format=json", a=COPY)
     assert (result.status, [file["path"] for file in result.files]) == (2, ["a.qtl"])
+    result = run("check", "gone.qtl", "b.qtl", b="")
+    assert result.out == "Checked 1 file: no errors. 1 file could not be read.\n"
 
 
 def test_an_unreadable_file_is_one_line(run):

@@ -125,3 +125,19 @@ def test_a_command_imports_only_what_it_needs(program, arguments, unwanted):
 
 def test_version():
     assert quantale("--version").stdout.decode() == f"quantale {__version__}\n"
+
+
+def test_closed_standard_input_is_named():
+    finished = subprocess.run(
+        [*QUANTALE, "check", "-"], capture_output=True, preexec_fn=lambda: os.close(0), timeout=120
+    )
+    assert finished.returncode == 2
+    assert finished.stderr == b"quantale: error: cannot read standard input: it is closed\n"
+
+
+def test_a_full_disk_is_one_line(program):
+    with open("/dev/full", "wb") as full:
+        command = [*QUANTALE, "check", program("eval 1")]
+        finished = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, timeout=120)
+    assert finished.returncode == 2
+    assert finished.stderr == b"quantale: error: No space left on device\n"

@@ -86,3 +86,17 @@ def test_an_error_in_an_argument_is_shown_on_it(run, arguments, code):
 
 def test_a_missing_file_cannot_be_asked(run):
     assert run("eval", "gone.qtl", "1").status == run("compare", "gone.qtl", "1", "1").status == 2
+
+
+def test_a_report_quotes_negative_numbers_as_they_were_given(run):
+    assert "\n  -1  ~  -2\n" in run("compare", "a.qtl", "-1", "-2", a="").out
+
+
+def test_definitions_with_grade_variables_are_compared_at_every_grade(run):
+    source = "algebra sensitivity def f {r} (b : !r Real) : !r Real = b"
+    same, shifted = [
+        run("compare", "a.qtl", "f", right, "--within=100", "--format=json", a=source)
+        for right in ("\\[x]. [x]", "\\[x]. [x + 1]")
+    ]
+    assert same.files[0]["queries"][0]["verdict"] == "proved"
+    assert shifted.files[0]["queries"][0]["witness"]["grades"] == {"r": "inf"}

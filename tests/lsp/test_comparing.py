@@ -55,9 +55,9 @@ def test_each_observer_and_similarity_are_offered(editor):
     }
     assert verdicts == {
         "Compare `one` with `two`": "refuted",
-        "Compare at low `one` with `two`": "proved",
-        "Compare at high `one` with `two`": "refuted",
-        "Compare for similarity `one` with `two`": "refuted",
+        "Compare `one` with `two` at low": "proved",
+        "Compare `one` with `two` at high": "refuted",
+        "Compare `one` with `two` for similarity": "refuted",
     }
 
 
@@ -117,7 +117,7 @@ def test_two_files_can_be_compared(editor):
 
 def test_pinning_writes_what_was_last_compared(editor):
     editor.open(SECRETS.replace("\n", "\r\n"))
-    editor.choose(editor.actions("[1]\r\ndef two")["Compare at low `one` with `two`"])
+    editor.choose(editor.actions("[1]\r\ndef two")["Compare `one` with `two` at low"])
     editor.choose(editor.actions("[1]\r\ndef two")["Pin as assertion"])
     editor.run("quantale.pin", editor.sides("one", "two"))
     pinned = "[2]\r\n\r\nrefute one ~ two\r\n\r\nassert one ~ two at low\r\ndef peek"

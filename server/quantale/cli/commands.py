@@ -32,24 +32,23 @@ _ARGUMENTS: Final = "<command line>"
 
 def check(options: argparse.Namespace) -> Status:
     output, workspace, runner = _OUTPUTS[options.format](), Workspace(), QueryRunner()
-    status, read_any = Status.OK, False
-    for path in find_files(options.paths):
+    status, paths, unread = Status.OK, find_files(options.paths), 0
+    for path in paths:
         name = display_name(path)
         try:
             file = _open(workspace, path)
         except CommandError as error:
             complain(str(error))
-            status = Status.COULD_NOT_RUN
+            status, unread = Status.COULD_NOT_RUN, unread + 1
             continue
-        read_any = True
         output.begin_file(name, file.text)
         with progress(f"checking {name}"):
             diagnostics = file.diagnostics()
         status = max(status, _report(diagnostics, output))
         if not options.no_queries:
             status = max(status, _run_queries(file, name, runner, options.budget, output))
-    if read_any:
-        output.summarise()
+    if unread < len(paths):
+        output.summarise(unread)
         output.close()
     return status
 
@@ -84,7 +83,7 @@ def ask(options: argparse.Namespace) -> Status:
         case Evaluated(value=None, diverges=False):
             _report(errors_in_the_way(file, expressions), output)
             status = Status.FAILED
-    output.answer(outcome, Subject(*expressions))
+    output.answer(outcome, Subject(*[each.strip() for each in expressions]))
     output.close()
     return status
 

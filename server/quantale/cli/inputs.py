@@ -30,6 +30,8 @@ def find_files(paths: Sequence[str]) -> list[str]:
 def read_input(path: str) -> bytes:
     try:
         if path == STANDARD_INPUT:
+            if sys.stdin is None:
+                raise CommandError("cannot read standard input: it is closed")
             return read_bytes(sys.stdin.buffer)
         with open(path, "rb") as stream:
             return read_bytes(stream)

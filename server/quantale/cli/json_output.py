@@ -64,7 +64,7 @@ class JsonOutput:
     def answer(self, outcome: QueryResult, subject: Subject) -> None:
         self.query(outcome)
 
-    def summarise(self) -> None:
+    def summarise(self, unread: int) -> None:
         """A program can count for itself."""
 
     def close(self) -> None:

@@ -37,6 +37,8 @@ def main(arguments: list[str]) -> int:
     except BrokenPipeError:
         # The reader has gone, as `head` does. Without this, Python complains on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        complain(error.strerror or str(error))
     except MemoryError:
         complain("out of memory")
     except Exception as error:

@@ -61,7 +61,7 @@ class TextOutput:
         else:
             print(plain_text(result))
 
-    def summarise(self) -> None:
+    def summarise(self, unread: int) -> None:
         tally = self._tally
         parts = [counted(tally["error"], "error") if tally["error"] else "no errors"]
         if tally["warning"]:
@@ -70,6 +70,8 @@ class TextOutput:
             parts.append(f"{counted(tally['claim'], 'claim')} settled as wanted")
         tone: Tone = "error" if tally["error"] else "warning" if tally["warning"] else "good"
         line = f"Checked {counted(tally['file'], 'file')}: {', '.join(parts)}."
+        if unread:
+            line, tone = f"{line} {counted(unread, 'file')} could not be read.", "error"
         print(self._palette.paint(line, tone))
 
     def close(self) -> None:

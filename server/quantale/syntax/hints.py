@@ -43,11 +43,21 @@ def hint_for(fault: Fault, mended: Sequence[Token]) -> str | None:
             stops, hint = _FOREIGN_KEYWORDS[word]
             if kind in stops or text in stops:
                 return hint
+    if kind == "," and _closes_a_type(fault):
+        return "the type of a pair is written `A * B`"
     return (
         _in_a_type(fault, previous)
         or _of_a_declaration(fault, mended[0][0], previous)
         or _in_a_term(fault, previous)
     )
+
+
+def _closes_a_type(fault: Fault) -> bool:
+    """Whether the innermost open bracket holds a type and nothing else, so it is no parameter's."""
+    opener, colon = fault.stack.nearest("("), fault.stack.nearest(":")
+    if opener is None or not (fault.stack.accepts("-o") and fault.stack.accepts(")")):
+        return False
+    return colon is None or colon[2] < opener[2]
 
 
 def _in_a_type(fault: Fault, previous: str) -> str | None:
@@ -74,6 +84,8 @@ def _of_a_declaration(fault: Fault, keyword: str, previous: str) -> str | None:
     if keyword == "import":
         return "`import a.b` reads the file `a/b.qtl`; each name starts with a small letter"
     if kind == UPPER_NAME and stack.accepts(NAME) and not stack.accepts(UPPER_NAME):
+        if keyword == "algebra":
+            return "algebras and levels start with a small letter, as in `security { low < high }`"
         return "only types and constructors start with a capital letter"
     if (keyword, kind) == ("type", "|"):
         return "a type with constructors is declared with `data`"
@@ -86,6 +98,8 @@ def _of_a_declaration(fault: Fault, keyword: str, previous: str) -> str | None:
     if keyword == "def" and stack.nearest("=") is None:
         if kind == "," and stack.nearest("{") is not None:
             return "grade variables are separated by spaces, as in `{r s}`"
+        if kind == NAME and previous == NAME and stack.accepts("::"):
+            return "each parameter has its own type, as in `(x : Int) (y : Int)`"
         if kind == "," or stack.accepts(":"):
             return (
                 "a definition states all its types, as in `def f (x : Int) (y : Int) : Int = ...`"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Final
 
 from lsprotocol import types
@@ -68,22 +68,26 @@ def _comparisons(
 ) -> Iterator[types.CodeAction]:
     if pair := definitions_selected(file, *selection):
         first, second = pair
-        yield from _between(session, first, second, f"{_quoted(first)} with {_quoted(second)}")
+        title = f"Compare {_quoted(first)} with {_quoted(second)}"
+        yield from _between(session, first, second, lambda how: title + how)
     elif (expression := expression_at(file, *selection)) is not None:
         yield _running("Mark for comparison", Command.MARK, _location(session, expression))
         mark = session.mark.expression()
         if mark is not None and mark.node is not expression.node:
-            yield from _between(session, mark, expression, f"with {_quoted(mark)}")
+            subject = _quoted(mark)
+            yield from _between(
+                session, mark, expression, lambda how: f"Compare{how} with {subject}"
+            )
 
 
 def _between(
-    session: Session, left: Expression, right: Expression, subject: str
+    session: Session, left: Expression, right: Expression, titled: Callable[[str], str]
 ) -> Iterator[types.CodeAction]:
     sides = {"left": _location(session, left), "right": _location(session, right)}
-    yield _running(f"Compare {subject}", Command.COMPARE, sides)
+    yield _running(titled(""), Command.COMPARE, sides)
     for level in right.declaration.file.algebra.levels:
-        yield _running(f"Compare at {level} {subject}", Command.COMPARE, {**sides, "at": level})
-    yield _running(f"Compare for similarity {subject}", Command.COMPARE, {**sides, "similar": True})
+        yield _running(titled(f" at {level}"), Command.COMPARE, {**sides, "at": level})
+    yield _running(titled(" for similarity"), Command.COMPARE, {**sides, "similar": True})
     if session.client.supports("workspace.applyEdit"):
         # It pins what was last asked about these two, if anything was.
         last = session.last_comparison

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from quantale.core import terms
-from quantale.core.operations import subterms
+from quantale.core.operations import parts_of
 from quantale.core.program import Claim, DataType, Definition, EffectName, Fault, Program
 from quantale.core.reach import children, reached_terms
 from quantale.core.terms import Binder, Pattern, Term
@@ -59,12 +59,16 @@ def reached_faults(program: Program, roots: Iterable[Term]) -> list[tuple[Name, 
     faults = [(name, fault) for name in names if (fault := program.definition(name).fault)]
     pending, seen = list(types.values()), set()
     for type_ in pending:
-        for part in subterms(type_):
-            if isinstance(part, Data) and part.name not in seen:
-                seen.add(part.name)
-                data = program.data_type(part.name)
-                pending += [field for fields in data.constructors.values() for field in fields]
-                faults += [(part.name, data.fault)] if data.fault else []
+        inner = list(parts_of(type_))
+        if isinstance(type_, Data) and type_.name not in seen:
+            seen.add(type_.name)
+            data = program.data_type(type_.name)
+            inner += [field for fields in data.constructors.values() for field in fields]
+            faults += [(type_.name, data.fault)] if data.fault else []
+        for part in inner:
+            if id(part) not in types:
+                types[id(part)] = part
+                pending.append(part)
     return faults
 
 

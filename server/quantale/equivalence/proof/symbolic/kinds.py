@@ -7,7 +7,7 @@ from typing import Final
 
 from quantale.core.operations import constructors_of, is_subtype, parts_of
 from quantale.core.program import Program
-from quantale.core.types import Box, Function, Type, Variable, With
+from quantale.core.types import Box, Function, Type, Variable, With, size_of
 from quantale.equivalence.metric import Metric
 from quantale.equivalence.proof.symbolic.nodes import AFTER, BOTTOM, CONSTRUCT, Node, type_of
 from quantale.grades.extended import ONE, ZERO, Extended
@@ -153,13 +153,9 @@ class Kinds:
                 inner = [field for fields in constructors.values() for field in fields]
             for part in inner:
                 if part not in found:
-                    room -= _size(part)
+                    room -= size_of(part)
                     if room < 0:
                         return None
                     found[part] = None
                     pending.append(part)
         return found
-
-
-def _size(type_: Type) -> int:
-    return 1 + sum([_size(part) for part in parts_of(type_)])

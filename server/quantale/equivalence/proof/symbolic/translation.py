@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from quantale.core import terms
-from quantale.core.operations import parts_of, substitute
+from quantale.core.operations import substitute
 from quantale.core.program import Program
 from quantale.core.terms import Binder, Pattern, Term
-from quantale.core.types import INT, REAL, Function, Name, Type
+from quantale.core.types import INT, REAL, Function, Name, Type, size_of
 from quantale.equivalence.budget import Budget
 from quantale.equivalence.proof.symbolic.behaviour import (
     Behaviours,
@@ -72,7 +72,8 @@ class Translator:
         """A template with a slot for each parameter, or None if there can be none."""
         if callee.body is None:
             lambdas, body = split_parameters(self._program.definition(callee.name).body)
-            if body is None or _too_large(callee.type_arguments):
+            # Polymorphic recursion can double a type at each call.
+            if body is None or sum(map(size_of, callee.type_arguments)) > _MAX_TYPE_PARTS:
                 return None
             scope = self._instance(callee.name, callee.type_arguments, callee.grade_arguments)
             scope.owner = callee
@@ -258,16 +259,6 @@ class Translator:
             type_ = INT if isinstance(pattern.value, int) else REAL
             return Shape(number=self._store.number(pattern.value, type_))
         return Shape(pattern.tag, tuple([self._shape(inner, binders) for inner in pattern.fields]))
-
-
-def _too_large(types: Sequence[Type]) -> bool:
-    """Polymorphic recursion can double a type at each call."""
-    parts = list(types)
-    for part in parts:
-        parts += parts_of(part)
-        if len(parts) > _MAX_TYPE_PARTS:
-            return True
-    return False
 
 
 def _summands(term: Term) -> list[tuple[bool, Term]]:

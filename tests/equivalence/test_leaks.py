@@ -36,6 +36,7 @@ def search(algebra, definitions, seconds=10):
         ("sensitivity", "(x : Real) : Real = x + x", None),
         ("sensitivity", "([x] : !100 Real) : Real = x * x", None),
         ("sensitivity", "([x] : !2 Real) : Real = if x > 50 then 1 else 0", None),
+        ("sensitivity", "([x] : !3 Real) : Real = if x > 12.5 then x else x - 0.001", None),
         ("sensitivity", "([n] : !0.5 Int) : Int = n / 2", None),
         ("sensitivity", "(p : Real & Real) : Real = fst p + snd p", None),
         ("sensitivity", "(g : Real -o Real) (x : Real) : Real = g (g x)", None),
@@ -67,8 +68,8 @@ def test_the_report_shows_both_runs():
     ("algebra", "definition", "reason"),
     [
         ("security", "([s] : !high Int) : Int = s - s", "tried one way"),
-        ("sensitivity", "(x : Real) : Real = x + x - x", "tried 2 ways"),
-        ("sensitivity", "([x] : !2 Real) : Real = x + x", "tried 2 ways"),
+        ("sensitivity", "(x : Real) : Real = x + x - x", "tried 3 ways"),
+        ("sensitivity", "([x] : !2 Real) : Real = x + x", "tried 3 ways"),
         ("security", "(x : Int) : Int = x", "no bound"),
         ("security", "([s] : !high Int) : Bool = s", "another error"),
     ],

@@ -124,7 +124,10 @@ class Explorer:
             if self._is_worth_asking(trial) or (self._wants_fuel(trial) and trial.fuel < task.fuel):
                 self._postponed.append((cost, again))
             elif self._wants_fuel(trial):
-                self._push(cost + _COST_OF_MORE_FUEL, replace(again, fuel=task.fuel * _FUEL_GROWTH))
+                # One side alone that does not finish is the usual sign of a difference.
+                is_suspect = task.fuel == _FIRST_FUEL and _is_one_sided(trial)
+                later = cost if is_suspect else cost + _COST_OF_MORE_FUEL
+                self._push(later, replace(again, fuel=task.fuel * _FUEL_GROWTH))
             for outcome in trial.outcomes:
                 if outcome.unexplored and outcome.note not in (*CURED_BY_FUEL, OUT_OF_TIME):
                     self.limits[outcome.note] = None
@@ -237,8 +240,7 @@ class Explorer:
         if self.consult is None or is_finished(trial) or (trial.pair, trial.move) in self._asked:
             return False
         due = trial.fuel >= _FIRST_FUEL * _FUEL_GROWTH or not self._wants_fuel(trial)
-        one_sided = not all(outcome.unexplored for outcome in trial.outcomes)
-        return due and (one_sided or trial.pair.depth == 0)
+        return due and (_is_one_sided(trial) or trial.pair.depth == 0)
 
     def _ask(self, trial: Trial) -> Trial:
         """The oracle is slow, so the questions grow only as the logarithm of the other work."""
@@ -247,3 +249,7 @@ class Explorer:
             return trial
         self._asked.add((trial.pair, trial.move))
         return self._laboratory.attempt(trial.pair, trial.move, _FIRST_FUEL, self.consult(trial))
+
+
+def _is_one_sided(trial: Trial) -> bool:
+    return not all(outcome.unexplored for outcome in trial.outcomes)

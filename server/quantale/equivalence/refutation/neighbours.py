@@ -16,7 +16,7 @@ from quantale.equivalence.refutation.shapes import Shape
 from quantale.grades.extended import ZERO, Extended
 
 # A step shows only under a small nudge, if it is not high.
-_REAL_NUDGES: Final = (Fraction(1), Fraction(1, 1000))
+_REAL_NUDGES: Final = (Fraction(1), Fraction(1, 1000), Fraction(1, 10**9))
 _MAX_DEPTH: Final = 7
 _SERIALS: Final = count()
 

@@ -109,3 +109,10 @@ def test_a_recurrence_too_large_to_solve_is_widened():
     assert [(each.code, each.fill) for each in checked_file(source).diagnostics()] == [
         ("hole", "inf")
     ]
+
+
+def test_only_the_first_unknown_names_of_a_declaration_get_suggestions():
+    bindings = "".join(f"let name{n} = 1 in " for n in range(100))
+    source = f"eval {bindings}{' + '.join(f'nmae{n}' for n in range(100))}"
+    suggested = [bool(error.fixes) for error in checked_file(source).diagnostics()]
+    assert suggested == [True] * 20 + [False] * 80

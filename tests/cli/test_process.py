@@ -101,6 +101,8 @@ def test_output_survives_a_locale_without_unicode(program):
     finished = quantale("check", program("eval größe"), env=environment)
     assert (finished.returncode, finished.stderr) == (1, b"")
     assert b"\n1 | eval gr??e\n" in finished.stdout
+    dropping = program("algebra linear def f (b : Bool) (x : Int) : Int = if b then x else 0")
+    assert b"1 v 0 = inf" in quantale("check", dropping, env=environment).stdout
 
 
 @pytest.mark.parametrize(

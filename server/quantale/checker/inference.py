@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
@@ -200,8 +200,8 @@ class Inference:
             known = chain(self.scope.names("constructor"), BUILTIN_CONSTRUCTORS, self.local_names())
             self.report.unknown_name(message, tag, node, known)
 
-    def local_names(self) -> list[str]:
-        return [name for name, locals_ in self.visible.items() if locals_]
+    def local_names(self) -> Iterator[str]:
+        return (name for name, locals_ in self.visible.items() if locals_)
 
     # Finishing
 

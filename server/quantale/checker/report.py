@@ -11,6 +11,8 @@ from quantale.syntax.diagnostics import Code, Diagnostic, Edit, Fix, Label
 
 _EXCERPT_LENGTH: Final = 40
 _QUOTED_LENGTH: Final = 200
+# Each one looks at every name in scope.
+_MOST_SUGGESTIONS: Final = 20
 
 
 def label(node: tree.Node, message: str = "") -> Label:
@@ -75,7 +77,7 @@ class Report:
     ) -> None:
         if message in self._messages:
             return
-        meant = closest(text, known)
+        meant = closest(text, known) if len(self.diagnostics) < _MOST_SUGGESTIONS else None
         if meant is None:
             hint = FOREIGN_NAMES.get(text, hint)
             self.error("name", message, node, caption="not in scope", hint=hint)

@@ -16,7 +16,7 @@ from quantale.cli.terminal import CommandError, Status, complain
 # A run builds millions of small objects and frees few, so frequent collection only costs time.
 _ALLOCATIONS_PER_COLLECTION: Final = 200_000
 _PLAIN_STAND_INS: Final = "quantale-plain"
-_PLAIN_FORMS: Final = dict(zip("│┌╰─·…×→█", "|+`-.~*>#", strict=True))
+_PLAIN_FORMS: Final = dict(zip("│┌╰─·…×∨→█", "|+`-.~*v>#", strict=True))
 
 
 def main(arguments: list[str]) -> int:

@@ -4,6 +4,7 @@ import pytest
 
 from quantale.core.types import Name
 from quantale.grades.symbolic import SymbolicAlgebra
+from quantale.workspace.scopes import FileScope
 from tests.support.programs import checked_file, codes
 
 
@@ -111,8 +112,23 @@ def test_a_recurrence_too_large_to_solve_is_widened():
     ]
 
 
+@pytest.mark.parametrize("cyclic", [True, False])
+def test_the_work_on_faulty_aliases_grows_linearly(monkeypatch, cyclic):
+    calls, own_alias = [], FileScope.own_alias
+    monkeypatch.setattr(FileScope, "own_alias", lambda *xs: calls.append(1) or own_alias(*xs))
+
+    def work(count):
+        calls.clear()
+        chain = "".join(f"type T{n} = T{n + 1} " for n in range(count - 1))
+        source = f"type Outside = T0 {chain} type T{count - 1} = {'T0' if cyclic else 'Missing'}"
+        assert codes(source) == (["type"] * count if cyclic else ["name"])
+        return len(calls)
+
+    assert work(500) < 12 * work(50)
+
+
 def test_only_the_first_unknown_names_of_a_declaration_get_suggestions():
     bindings = "".join(f"let name{n} = 1 in " for n in range(100))
     source = f"eval {bindings}{' + '.join(f'nmae{n}' for n in range(100))}"
-    suggested = [bool(error.fixes) for error in checked_file(source).diagnostics()]
+    suggested = [bool(error.hint) for error in checked_file(source).diagnostics()]
     assert suggested == [True] * 20 + [False] * 80

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from quantale.checker.alias_cycles import mentions
 from quantale.checker.annotations import Annotations
 from quantale.checker.report import Report
 from quantale.checker.scope import UNKNOWN, Scope, Signature, TypeSymbol
@@ -9,7 +10,6 @@ from quantale.checker.targets import TopLevel
 from quantale.core.program import DataType, Fault
 from quantale.core.types import Data, Name, Type, Variable
 from quantale.syntax import tree
-from quantale.syntax.walk import descendants
 
 
 def signature_of(definition: tree.Definition, scope: Scope) -> Signature:
@@ -71,22 +71,14 @@ def _read_head(
 
 def _recursive_mention(alias: tree.AliasDeclaration, scope: Scope) -> tree.Identifier | None:
     """The name in this alias whose expansion leads back to it."""
-    seen: set[str] = set()
-    for mention in _mentions(alias):
-        pending = [mention.text]
-        while pending:
-            text = pending.pop()
-            if text == alias.name.text:
+    own = alias.name.text
+    for mention in mentions(alias):
+        if mention.text == own:
+            return mention
+        # A type that is known to be sound leads to no cycle.
+        symbol = scope.type(mention.text)
+        if (symbol is None or symbol.broken) and scope.own_alias(mention.text) is not None:
+            groups = scope.alias_groups()
+            if groups.get(own) == groups[mention.text]:
                 return mention
-            if text in seen:
-                continue
-            seen.add(text)
-            # A type that is known to be sound leads to no cycle.
-            symbol = scope.type(text)
-            if (symbol is None or symbol.broken) and (other := scope.own_alias(text)) is not None:
-                pending += [name.text for name in _mentions(other)]
     return None
-
-
-def _mentions(alias: tree.AliasDeclaration) -> list[tree.Identifier]:
-    return [node.name for node in descendants(alias.type) if isinstance(node, tree.TypeName)]

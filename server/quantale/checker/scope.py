@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Final, Literal, Protocol, TypeAlias
 
@@ -83,6 +83,9 @@ class Scope(Protocol):
 
     def own_alias(self, text: str) -> tree.AliasDeclaration | None:
         """The `type` of this name in this very file, for finding aliases that are recursive."""
+
+    def alias_groups(self) -> Mapping[str, str]:
+        """See `alias_groups_of`. It reads every alias, so it is asked only near a faulty one."""
 
     def own_definition(self, text: str) -> tree.Definition | None:
         """The `def` of this name in this very file, for solving `!?` across definitions."""

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from itertools import chain
 from typing import Any, Final, TypeVar
 
+from quantale.checker.alias_cycles import alias_groups_of
 from quantale.checker.builtins import BUILTIN_DATA, builtin_names
 from quantale.checker.declarations import body_is_inert
 from quantale.checker.interfaces import data_type_of, signature_of, type_symbol_of
@@ -84,6 +85,9 @@ class FileScope:
 
     def own_alias(self, text: str) -> tree.AliasDeclaration | None:
         return self._ask("alias", text, self._alias)
+
+    def alias_groups(self) -> Mapping[str, str]:
+        return self._ask("alias groups", "", lambda _: alias_groups_of(self)) or {}
 
     def own_definition(self, text: str) -> tree.Definition | None:
         chunk = self.definition_chunk(text)

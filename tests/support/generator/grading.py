@@ -20,6 +20,12 @@ def is_inert(term):
     return term.form not in _RUNS and all(map(is_inert, term.parts))
 
 
+def _recurses(term):
+    """A call in the body of an inner definition is a call of that one."""
+    own = term.parts[:1] if term.form == "define" else term.parts
+    return term.form == "recurse" or any(map(_recurses, own))
+
+
 def _constant(term):
     """The value of arithmetic on literals alone, else None."""
     if term.form == "number":
@@ -59,8 +65,7 @@ class Grading:
         """The grade on the box of a `define`: the least that works, unless it is recursive."""
         body = definition.parts[1]
         demand = self.demand(definition.binds[1][0], body)
-        recursive = any(part.form == "recurse" for part, _, _ in body.places())
-        return self.algebra.top if recursive else demand
+        return self.algebra.top if _recurses(body) else demand
 
     def usage(self, term):
         algebra, parts = self.algebra, term.parts

@@ -193,7 +193,7 @@ class _Comparison:
     def _refute(self, share: Budget) -> bool:
         """Says whether more steps might help."""
         steps, leads = share.steps_left, self.prover.leads()
-        wants_all = self._claim.kind == "compare" and self.bounds.lower < self.bounds.upper
+        wants_all = self._claim.kind == "compare"
         if self._refuter is None:
             self._refuter = Refuter(self._program, self._claim, self._metric, share.deadline)
         found = self._refuter.advance(

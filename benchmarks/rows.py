@@ -51,4 +51,5 @@ class Row(NamedTuple):
         ratio = self.measured.value / self.baseline.value if self.baseline.value else math.inf
         goal = "" if self.goal is None else f"≤ {self.goal:g}" + ", missed" * (ratio > self.goal)
         baseline = f"{self.baseline_name}: {self.baseline}"
-        return f"| {self.what} | {self.measured} | {baseline} | {ratio:.2f} | {goal} |"
+        digits = 2 if ratio >= 0.1 else 3
+        return f"| {self.what} | {self.measured} | {baseline} | {ratio:.{digits}f} | {goal} |"

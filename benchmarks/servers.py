@@ -37,7 +37,7 @@ def bare(plan: Plan, text: str) -> Iterator[Document]:
 def ty(plan: Plan, lines: int) -> Iterator[Document]:
     path, text = plan.folder / "main.py", programs.python(lines)
     path.write_text(text, encoding="ascii")
-    with Client(_TY_SERVER, folder=plan.folder) as client:
+    with Client(_TY_SERVER, {"logLevel": "error"}, plan.folder) as client:
         document = Document(client, path, text, "python")
         require_clean(document.diagnostics())
         yield document

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Final
 
-from benchmarks import cold, editing, features, memory, peer, starting
+from benchmarks import cold, editing, features, memory, peer, slow_paths, starting
 from benchmarks.rows import HEADINGS, Plan
 
 _GROUPS: Final = {
@@ -19,6 +19,7 @@ _GROUPS: Final = {
     "start": starting.start,
     "opening": starting.opening,
     "memory": memory.memory,
+    "slow": slow_paths.slow_paths,
     "ty": peer.peer,
 }
 

@@ -25,7 +25,7 @@ def test_every_row_is_measured():
     command = [sys.executable, "-m", "benchmarks.speed", *tiny]
     printed = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True)
     rows = [line.split(" | ") for line in printed.splitlines()[2:]]
-    assert len(rows) == 23
+    assert len(rows) == 25
     assert all(row[1].endswith((" ms", " MB")) for row in rows)
 
 

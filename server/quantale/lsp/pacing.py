@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import sys
 import time
 from collections.abc import AsyncIterator, Callable, Iterable
 from typing import Final, TypeVar
@@ -12,6 +13,15 @@ T = TypeVar("T")
 SLICE_SECONDS: Final = 0.004
 # A message takes a turn of the loop to be queued, one to be read, and more to be answered.
 _TURNS_PER_PAUSE: Final = 6
+
+
+def favour_reading() -> None:
+    """Lets the thread that reads messages run within a slice.
+
+    A waiting thread claims the interpreter only after a whole switch interval in which it was not
+    released. Each pause releases it for an instant, so a longer interval would starve the reader.
+    """
+    sys.setswitchinterval(SLICE_SECONDS / 8)
 
 
 async def pause() -> None:

@@ -14,6 +14,7 @@ from quantale import __version__
 from quantale.lsp.capabilities import server_capabilities
 from quantale.lsp.client import Client
 from quantale.lsp.garbage import collect_when_quiet, set_survivors_aside
+from quantale.lsp.pacing import favour_reading
 from quantale.lsp.processes import is_alive
 from quantale.lsp.protocol import MendedProtocol
 from quantale.lsp.streams import read_in_background
@@ -41,6 +42,7 @@ class Server(LanguageServer):
                 loop.call_soon_threadsafe(self.protocol.deliver, body)
 
         self.protocol.set_writer(StdoutWriter(outgoing))
+        favour_reading()
         read_in_background(incoming, deliver)
         if editor is not None:
             self._watch(editor)

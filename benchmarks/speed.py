@@ -10,7 +10,7 @@ from typing import Final
 from benchmarks import cold, editing, features, memory, peer, slow_paths, starting
 from benchmarks.rows import HEADINGS, Plan
 
-_GROUPS: Final = {
+GROUPS: Final = {
     "edits": editing.edits,
     "features": features.features,
     "signatures": editing.signatures,
@@ -26,7 +26,7 @@ _GROUPS: Final = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=_GROUPS, default=list(_GROUPS))
+    parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(_GROUPS))
     parser.add_argument("--lines", type=int, default=10_000, help="some rows use ten times this")
     parser.add_argument("--edits", type=int, default=500, help="keystrokes timed for a row")
     parser.add_argument("--runs", type=int, default=5, help="processes timed for a row")
@@ -37,7 +37,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         plan = Plan(Path(folder).resolve(), options.lines, options.edits, options.runs)
         for group in options.only:
-            for row in _GROUPS[group](plan):
+            for row in GROUPS[group](plan):
                 print(row, flush=True)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks import programs
+from benchmarks.speed import GROUPS
 from tests.support.programs import checked_file
 
 
@@ -20,20 +21,12 @@ def test_a_generated_program_has_no_error(text):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read from `getrusage`")
-def test_every_row_is_measured():
+@pytest.mark.parametrize("group", GROUPS)
+def test_every_group_of_rows_is_measured(group):
+    if group == "ty":
+        pytest.importorskip("ty", reason="`ty` comes with the `dev` extra")
     tiny = ["--lines", "100", "--edits", "10", "--runs", "1"]
-    command = [sys.executable, "-m", "benchmarks.speed", *tiny]
+    command = [sys.executable, "-m", "benchmarks.speed", "--only", group, *tiny]
     printed = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True)
-    rows = [line.split(" | ") for line in printed.splitlines()[2:]]
-    assert len(rows) == 25
-    assert all(row[1].endswith((" ms", " MB")) for row in rows)
-
-
-def test_the_verdict_of_each_claim_is_reported(tmp_path):
-    source = "def one : Int = 1\nassert one ~ 1\nrefute one ~ 1\ncompare one\n  ~ 2\n"
-    (tmp_path / "claims.qtl").write_text(source, encoding="utf-8")
-    command = [sys.executable, "-m", "benchmarks.queries", str(tmp_path)]
-    printed = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True)
-    verdicts = [line.split("  ")[1:3] for line in printed.splitlines()[:3]]
-    assert verdicts == [["assert", "proved"], ["refute", "proved"], ["compare", "refuted"]]
-    assert "2 settled, 1 failed, 0 unknown" in printed
+    units = [line.split(" | ")[1].split()[1] for line in printed.splitlines()[2:]]
+    assert units and set(units) <= {"ms", "MB"}

@@ -26,7 +26,7 @@ GROUPS: Final = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(_GROUPS))
+    parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(GROUPS))
     parser.add_argument("--lines", type=int, default=10_000, help="some rows use ten times this")
     parser.add_argument("--edits", type=int, default=500, help="keystrokes timed for a row")
     parser.add_argument("--runs", type=int, default=5, help="processes timed for a row")

@@ -36,6 +36,8 @@ class Timing(NamedTuple):
     keyword: str
     verdict: str
     seconds: float
+    hover_seconds: float
+    """Of a hover on the claim, after the same pause."""
 
     @property
     def outcome(self) -> str:
@@ -63,9 +65,11 @@ def timings(client: Client, path: Path) -> Iterator[Timing]:
             time.sleep(_PAUSE_SECONDS)
             titles: dict[int, str] = {}
             took = seconds(partial(_save, document, titles))
+            time.sleep(_PAUSE_SECONDS)
+            hover = seconds(partial(document.ask, "hover", Place(line, claim.end() + 1)))
             verdict = titles.get(line, "").partition(":")[0]
-            settled = verdict in _WANTED.values()
-            yield Timing(f"{path}:{line + 1}", claim[1], verdict if settled else "unknown", took)
+            verdict = verdict if verdict in _WANTED.values() else "unknown"
+            yield Timing(f"{path}:{line + 1}", claim[1], verdict, took, hover)
         line = end
     client.notify("textDocument/didClose", {"textDocument": document.identifier})
 
@@ -92,18 +96,23 @@ def main() -> None:
             hovers.append(median_hover_seconds(client, 20))
             for timing in timings(client, path):
                 found.append(timing)
-                print(*timing[:3], f"{timing.seconds * 1000:.1f} ms", sep="  ")
+                print(*timing[:3], _shown(timing.seconds), sep="  ")
     counts = Counter(timing.outcome for timing in found)
     print(", ".join(f"{counts[name]} {name}" for name in ("settled", "failed", "unknown")))
     settled = [timing.seconds for timing in found if timing.outcome == "settled"]
     if len(settled) > 1:
-        hover = median(hovers)
-        print(f"hover: {hover * 1000:.2f} ms")
-        for name, took in (
-            ("median", median(settled)),
-            ("95th percentile", percentile_95(settled)),
-        ):
-            print(f"{name} of the settled: {took * 1000:.1f} ms, {took / hover:.1f} hovers")
+        typical, paused = median(settled), median(timing.hover_seconds for timing in found)
+        print(
+            f"settled: median {_shown(typical)}, 95th percentile {_shown(percentile_95(settled))}"
+        )
+        for name, hover in (("after the same pause", paused), ("back to back", median(hovers))):
+            print(
+                f"a hover {name}: {_shown(hover)}; the median is {typical / hover:.1f} times that"
+            )
+
+
+def _shown(duration: float) -> str:
+    return f"{duration * 1000:.1f} ms"
 
 
 if __name__ == "__main__":

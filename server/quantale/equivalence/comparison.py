@@ -40,9 +40,14 @@ def answer(program: Program, claim: Claim, lemmas: Sequence[Claim], budget: Budg
     if claim.fault is not None:
         obstacles.append((f"it has an error: {claim.fault.message}", claim.fault.only_grades))
     metric = Metric.of(program, claim.observer)
-    options = claim.similar, claim.observer, claim.within
-    result = Answer(claim.kind, "unknown", Bounds(ZERO, metric.far))
-    result = replace(result, similar=options[0], observer=options[1], within=options[2])
+    result = Answer(
+        claim.kind,
+        "unknown",
+        Bounds(ZERO, metric.far),
+        similar=claim.similar,
+        observer=claim.observer,
+        within=claim.within,
+    )
     if fatal := [reason for reason, only_grades in obstacles if not only_grades]:
         return replace(result, reason=fatal[0])
 
@@ -193,13 +198,12 @@ class _Comparison:
     def _refute(self, share: Budget) -> bool:
         """Says whether more steps might help."""
         steps, leads = share.steps_left, self.prover.leads()
-        wants_all = self._claim.kind == "compare"
         if self._refuter is None:
             self._refuter = Refuter(self._program, self._claim, self._metric, share.deadline)
         found = self._refuter.advance(
             share,
             enough=self.bounds.upper,
-            beyond=None if wants_all else self._tolerance,
+            beyond=None if self._claim.kind == "compare" else self._tolerance,
             leads=leads,
             oracle=make_oracle(self._program, share),
         )

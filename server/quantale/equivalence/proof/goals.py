@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from quantale.core.types import BOOL, INT, REAL, Box, Data, Function, Type
 from quantale.equivalence.proof.symbolic.facts import NO_FACTS, Facts, with_equalities
+from quantale.equivalence.proof.symbolic.gaps import Part
 from quantale.equivalence.proof.symbolic.nodes import SYMBOL, Node, Symbol, symbols_in, unguarded
 from quantale.equivalence.proof.symbolic.setting import Setting
 from quantale.grades.extended import ZERO, Extended
@@ -46,6 +47,10 @@ class Goal(NamedTuple):
     @property
     def pure(self) -> bool:
         return self.left.pure and self.right.pure
+
+    @property
+    def whole(self) -> Part:
+        return Part(self.left, self.right, self.type)
 
     @property
     def terms(self) -> list[Node]:

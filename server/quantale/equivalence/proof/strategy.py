@@ -22,7 +22,8 @@ from quantale.equivalence.proof.rules import (
 )
 from quantale.equivalence.proof.rules.generalisation import rays, stronger_goals
 from quantale.equivalence.proof.symbolic import linear
-from quantale.equivalence.proof.symbolic.gaps import Part, fields_apart
+from quantale.equivalence.proof.symbolic.gaps import fields_apart
+from quantale.equivalence.proof.symbolic.kinds import is_scalar
 from quantale.equivalence.proof.symbolic.nodes import (
     AFTER,
     BOTTOM,
@@ -67,21 +68,19 @@ def by_rules(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
         return found
     if free is not None:
         return splitting.split(search, goal, limit, free)
-    whole = Part(left, right, goal.type)
-    found = arithmetic.calculate(search, goal, limit, [whole]) or congruence.by_summands(
-        search, brief, limit
-    )
+    found = arithmetic.calculate(search, goal, limit, [goal.whole])
+    found = found or congruence.by_summands(search, brief, limit)
     return found or _by_induction(search, goal, limit)
 
 
 def _constructors(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     setting = search.setting
-    parts = fields_apart(setting, Part(goal.left, goal.right, goal.type), setting.metric.observer)
+    parts = fields_apart(setting, goal.whole, setting.metric.observer)
     if any(part.clashes for part in parts):
         return observation.impossible(search, goal)
     if limit.value and len(parts) > 1:
         # The worst case of a sum may be far below the sum of the worst cases.
-        scalars = [side for part in parts if part.is_scalar for side in part[:2]]
+        scalars = [side for part in parts if is_scalar(part.type) for side in part[:2]]
         if free := blockers.free_split(setting, goal, scalars):
             return splitting.split(search, goal, limit, free)
         if found := arithmetic.calculate(search, goal, limit, parts):
@@ -142,8 +141,7 @@ def _effectful(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     if found := lifting.by_coupling(search, goal, limit):
         return found
     if goal.left.kind is CONSTRUCT and goal.right.kind is CONSTRUCT:
-        whole = Part(goal.left, goal.right, goal.type)
-        found = congruence.by_fields(search, goal, limit, whole)
+        found = congruence.by_fields(search, goal, limit)
     found = found or congruence.by_arguments(search, goal, limit)
     return found or _by_induction(search, goal, limit)
 
@@ -183,7 +181,7 @@ def _by_cases(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
         last = search.afford(goal, 1) if choices else goal
         return last and observation.after_returning(search, last, limit, risks)
     search.note_failure(goal)
-    undecided = resorts or Part(goal.left, goal.right, goal.type).is_scalar or not goal.pure
+    undecided = resorts or is_scalar(goal.type) or not goal.pure
     if goal.right.kind is not BOTTOM and not undecided:
         solved = arithmetic.needs_solver(goal.facts)
         search.doubt(goal, setting.solver.refutes(goal.facts).model if solved else {})

@@ -8,7 +8,7 @@ from typing import Final
 
 from quantale.core.operations import constructors_of, parts_of
 from quantale.core.program import Program
-from quantale.core.types import Data, Function, Mu, Numeric, Type, With
+from quantale.core.types import Data, Function, Mu, Numeric, Type, With, size_of
 
 # A type whose smallest value nests more recursive types than this is taken to have none.
 _MAX_HEIGHT: Final = 16
@@ -54,7 +54,7 @@ class Shape:
 
     @cached_property
     def constructors(self) -> Mapping[str, tuple[Shape, ...]]:
-        if _is_huge(self.type):
+        if isinstance(self.type, Data) and size_of(self.type) > _MAX_DATA_SIZE:
             return {}
         constructors = constructors_of(self.type, self._shapes.program) or {}
         return {
@@ -102,12 +102,3 @@ class Shape:
     def _is_flat(self, depth: int) -> bool:
         fields = {field for fields in self.constructors.values() for field in fields}
         return not self.is_delayed and all(depth and f._is_flat(depth - 1) for f in fields)
-
-
-def _is_huge(type_: Type) -> bool:
-    parts: list[Type] = [type_] if isinstance(type_, Data) else []
-    for part in parts:
-        parts += parts_of(part)
-        if len(parts) > _MAX_DATA_SIZE:
-            return True
-    return False

@@ -9,6 +9,7 @@ from typing import TypeVar
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
+from quantale.equivalence.reports.wording import sentence
 from quantale.ide.selection import Expression, expression_at
 from quantale.lsp.progress import Status
 from quantale.lsp.protocol import RequestFailedError
@@ -54,7 +55,7 @@ class Call:
             with session.progress.show(title, Status(), task.cancel, self.progress_token):
                 result = await session.worker.run(job, session.documents.texts(), urgent=True)
         except JobError as error:
-            raise RequestFailedError(_sentence(str(error))) from error
+            raise RequestFailedError(sentence(str(error))) from error
         return result if all(file.is_current for file in files) else {**result, "stale": True}
 
     async def apply(self, label: str, edit: types.WorkspaceEdit) -> None:
@@ -68,7 +69,3 @@ class Call:
             answer = None
         if not isinstance(answer, dict) or answer.get("applied") is not True:
             raise RequestFailedError("The editor did not apply the edit.")
-
-
-def _sentence(clause: str) -> str:
-    return clause[:1].upper() + clause[1:].removesuffix(".") + "."

@@ -9,6 +9,7 @@ from quantale.core.operations import parts_of, same_head, substitute
 from quantale.core.program import Claim
 from quantale.core.reach import children
 from quantale.core.types import Function, Type, Variable
+from quantale.equivalence.metric import Metric
 from quantale.equivalence.proof.cycles.instances import Hypothesis
 from quantale.equivalence.proof.goals import Goal, evaluated, fresh_symbol
 from quantale.equivalence.proof.symbolic.facts import NO_FACTS
@@ -53,7 +54,7 @@ class Lemmas:
         if claim.observer is None or claim.observer == metric.observer:
             return True
         asked = metric.observer or metric.algebra.levels[-1]
-        return type(metric).of(self._setting.program, claim.observer).sees(asked)
+        return Metric.of(self._setting.program, claim.observer).sees(asked)
 
     def _about(self, callee: Callee) -> list[Hypothesis]:
         if callee not in self._by_callee:

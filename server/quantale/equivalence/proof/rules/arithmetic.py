@@ -13,13 +13,15 @@ from quantale.equivalence.proof.derivations import Derivation, derive, evident
 from quantale.equivalence.proof.goals import Goal
 from quantale.equivalence.proof.symbolic.facts import Facts, is_comparison
 from quantale.equivalence.proof.symbolic.gaps import Part
-from quantale.equivalence.proof.symbolic.linear import has_huge_number, negated
+from quantale.equivalence.proof.symbolic.kinds import is_scalar
+from quantale.equivalence.proof.symbolic.linear import has_huge_number, is_nonlinear, negated
 from quantale.equivalence.proof.symbolic.nodes import (
     APPLY,
     LINEAR,
     PRIMITIVE,
     PROJECT,
     Node,
+    has_stuck,
     head_of,
     subterms,
     type_of,
@@ -61,11 +63,10 @@ def is_contradictory(search: Search, facts: Facts, latest: Node) -> bool:
 
 def calculate(search: Search, goal: Goal, limit: Limit, parts: Sequence[Part]) -> Derivation | None:
     """Applies if the parts are all numbers or truth values that are known to return."""
-    if not all(part.is_scalar for part in parts) or goal.facts.in_doubt(goal.right):
+    if not all(is_scalar(part.type) for part in parts) or goal.facts.in_doubt(goal.right):
         return None
     sides = [side for part in parts for side in (part.left, part.right)]
-    unknown_calls = any(part.is_stuck for part in subterms(*sides))
-    if unknown_calls and not needs_solver(goal.facts, *sides):
+    if has_stuck(*sides) and not needs_solver(goal.facts, *sides):
         return None
     solver, facts = search.setting.solver, goal.facts
     graded = search.setting.metric.algebra.measures_numbers and limit.value > 0
@@ -106,8 +107,7 @@ def _note_distance(
 
 def _is_transparent(term: Node) -> bool:
     """Whether the solver's values for it are all ones that a program can have."""
-    nonlinear = term.kind is PRIMITIVE and term.head in ("*", "/", "%") and term.args[1].symbols
-    return not (nonlinear or term.is_stuck or has_huge_number(term))
+    return not (is_nonlinear(term) or term.is_stuck or has_huge_number(term))
 
 
 def _has_number(node: Node) -> bool:

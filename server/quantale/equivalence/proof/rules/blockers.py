@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Final
 
 from quantale.core.types import INT, Type
@@ -169,10 +169,9 @@ def _chain_ends_in_data(setting: Setting, reducer: Reducer, term: Node) -> bool:
     return any(cases_of(setting, each) is not None for each in _chain(reducer, term))
 
 
-def cases_of(setting: Setting, term: Node) -> dict[str, tuple[Type, ...]] | None:
+def cases_of(setting: Setting, term: Node) -> Mapping[str, tuple[Type, ...]] | None:
     own = type_of(term)
-    cases = None if own is None or not term.pure else setting.kinds.constructors(own)
-    return None if cases is None else dict(cases)
+    return None if own is None or not term.pure else setting.kinds.constructors(own)
 
 
 def _is_finite(setting: Setting, term: Node) -> bool:

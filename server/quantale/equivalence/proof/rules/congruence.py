@@ -16,6 +16,7 @@ from quantale.equivalence.proof.symbolic.nodes import (
     CALL,
     PRIMITIVE,
     Node,
+    has_stuck,
     head_of,
     subterms,
     type_of,
@@ -49,7 +50,7 @@ def by_arguments(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
 
 def _by_operands(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     """The larger or smaller of two numbers moves no farther than the one that moves most."""
-    lefts, rights = [sorted(side.args, key=_has_call) for side in (goal.left, goal.right)]
+    lefts, rights = [sorted(side.args, key=has_stuck) for side in (goal.left, goal.right)]
     premises = []
     for one, other in zip(lefts, rights, strict=True):
         inner = goal.indirectly().between(one, other, goal.type)
@@ -59,13 +60,9 @@ def _by_operands(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     return worst_of(f"compare the operands of `{goal.left.head}`", premises)
 
 
-def _has_call(term: Node) -> bool:
-    return any(part.is_stuck for part in subterms(term))
-
-
-def by_fields(search: Search, goal: Goal, limit: Limit, whole: Part) -> Derivation | None:
+def by_fields(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
     """For constructors whose fields have yet to make their choices."""
-    parts = fields_apart(search.setting, whole, search.setting.metric.observer)
+    parts = fields_apart(search.setting, goal.whole, search.setting.metric.observer)
     if any(part.clashes for part in parts):
         return None
     return _indirectly(search, goal, limit, parts, "compare the fields")

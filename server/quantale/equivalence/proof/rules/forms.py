@@ -7,7 +7,7 @@ from typing import Final
 from quantale.equivalence.proof.bounds import Bound, Limit
 from quantale.equivalence.proof.derivations import Derivation, derive, evident
 from quantale.equivalence.proof.goals import Goal
-from quantale.equivalence.proof.symbolic.gaps import Part, constant_gap
+from quantale.equivalence.proof.symbolic.gaps import constant_gap
 from quantale.equivalence.proof.symbolic.readback import show
 from quantale.equivalence.proof.symbolic.setting import Setting
 from quantale.equivalence.proof.wording import show_claim
@@ -23,8 +23,7 @@ def by_form(setting: Setting, goal: Goal, limit: Limit) -> tuple[Derivation | No
     if goal.type is None:
         done = not goal.symmetric and not goal.facts.in_doubt(goal.right)
         return (evident(lambda: show_claim(goal)), True) if done else (None, False)
-    whole = Part(goal.left, goal.right, goal.type)
-    gap, exact = constant_gap(setting, goal.facts, whole, setting.metric.observer)
+    gap, exact = constant_gap(setting, goal.facts, goal.whole, setting.metric.observer)
     if gap >= setting.metric.far or not limit.admits(gap):
         return None, False
 

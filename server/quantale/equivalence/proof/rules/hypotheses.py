@@ -6,12 +6,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from quantale.core.operations import is_subtype
-from quantale.core.types import BOOL, Numeric
+from quantale.core.types import BOOL
 from quantale.equivalence.proof.bounds import Limit
 from quantale.equivalence.proof.cycles.instances import Hypothesis, Instance, Instances
 from quantale.equivalence.proof.derivations import Derivation, derive, evident, relying_on
 from quantale.equivalence.proof.goals import Goal, assume
 from quantale.equivalence.proof.symbolic.facts import ContradictionError, needed_by, with_defined
+from quantale.equivalence.proof.symbolic.kinds import is_scalar
 from quantale.equivalence.proof.symbolic.nodes import CALL, SYMBOL, Node, subterms, type_of
 from quantale.equivalence.proof.symbolic.readback import show
 from quantale.equivalence.proof.symbolic.setting import Setting
@@ -123,7 +124,7 @@ def _as_fact(
     except ContradictionError:
         return [_Use((0, 0), instance, lambda: "this case cannot arise", None)]
     present = set(subterms(*goal.terms))
-    if plain and (type_ == BOOL or isinstance(type_, Numeric) or goal.type is None):
+    if plain and (is_scalar(type_) or goal.type is None):
         bears = any(part in present for part in subterms(source, target) if part.is_stuck)
         return (
             [_Use((2 if bears else 4, 0), instance, says, informed)]

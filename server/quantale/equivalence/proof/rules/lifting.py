@@ -63,14 +63,15 @@ def by_coupling(search: Search, goal: Goal, limit: Limit) -> Derivation | None:
         search.cut |= any(run.stopped_short for run in runs)
         if _drift_apart(search, goal, left, right):
             search.lower = INFINITY
-        if plan[0] == choices and runs[0].stopped_short and not limit.value:
+        approximates = plan[0] == choices and runs[0].stopped_short
+        if approximates and not limit.value:
             continue
         inner = goal.framed(inductive=False)
         inner = inner._replace(depth=goal.depth + runs[0].made_a_choice, scale=ZERO)
         rests = any(not value.pure for value in (*left.values, *right.values))
         afforded = search.afford(inner, int(rests))
-        if plan[0] == choices and afforded:
-            afforded = afforded._replace(allowance=0) if runs[0].stopped_short else afforded
+        if approximates and afforded:
+            afforded = afforded._replace(allowance=0)
         found = afforded and _couple(search, afforded, limit, left, right)
         if found and (closed := search.close_frame(goal, limit, found)):
             return closed

@@ -17,7 +17,7 @@ from quantale.equivalence.proof.symbolic.nodes import (
     CONSTRUCT,
     SYMBOL,
     Node,
-    subterms,
+    has_stuck,
 )
 from quantale.equivalence.proof.symbolic.readback import show
 from quantale.equivalence.proof.wording import show_equation
@@ -60,7 +60,7 @@ def _case(
         goal, symbol = fresh_symbol(setting, goal, field, term.head.name if inherits else "")
         symbols.append(symbol)
     value = setting.store.make(CONSTRUCT, tag, tuple(symbols))
-    if None in inhabited or any(part.is_stuck for part in subterms(term)):
+    if None in inhabited or has_stuck(term):
         goal = goal._replace(scale=ZERO)
     try:
         case = assume(setting, goal, [(term, value)])

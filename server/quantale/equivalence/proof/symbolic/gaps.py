@@ -8,9 +8,10 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Final, NamedTuple
 
-from quantale.core.types import BOOL, Numeric, Type
+from quantale.core.types import Numeric, Type
 from quantale.equivalence.proof.symbolic import linear
 from quantale.equivalence.proof.symbolic.facts import Facts
+from quantale.equivalence.proof.symbolic.kinds import is_scalar
 from quantale.equivalence.proof.symbolic.nodes import (
     AFTER,
     APPLY,
@@ -40,10 +41,6 @@ class Part(NamedTuple):
     type: Type | None
     weight: Extended = ONE
     least: Extended = ONE
-
-    @property
-    def is_scalar(self) -> bool:
-        return isinstance(self.type, Numeric) or self.type == BOOL
 
     @property
     def clashes(self) -> bool:
@@ -108,7 +105,7 @@ def differences(setting: Setting, whole: Part, observer: str | None) -> list[Par
     """Goes inside all that the two have in common, but stops at numbers and truth values."""
     parts = []
     for part in fields_apart(setting, whole, observer):
-        stops = part.type is None or part.is_scalar
+        stops = part.type is None or is_scalar(part.type)
         inner = None if stops else arguments_apart(setting, part.left, part.right)
         if inner is None:
             parts.append(part)

@@ -7,7 +7,7 @@ from typing import Final
 
 from quantale.core.operations import constructors_of, is_subtype, parts_of
 from quantale.core.program import Program
-from quantale.core.types import Box, Function, Type, Variable, With, size_of
+from quantale.core.types import BOOL, Box, Function, Numeric, Type, Variable, With, size_of
 from quantale.equivalence.metric import Metric
 from quantale.equivalence.proof.symbolic.nodes import AFTER, BOTTOM, CONSTRUCT, Node, type_of
 from quantale.grades.extended import ONE, ZERO, Extended
@@ -159,3 +159,8 @@ class Kinds:
                     found[part] = None
                     pending.append(part)
         return found
+
+
+def is_scalar(type_: Type | None) -> bool:
+    """Whether the solver has values of this type."""
+    return isinstance(type_, Numeric) or type_ == BOOL

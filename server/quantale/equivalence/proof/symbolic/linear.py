@@ -22,7 +22,7 @@ from quantale.machine.arithmetic import apply_primitive
 Scalar: TypeAlias = int | Fraction
 
 _MIRRORED: Final = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
-_OPPOSITES: Final = {"!=": "==", ">": "<=", ">=": "<"}
+OPPOSITES: Final = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _MAX_BITS: Final = 4_096
 _SIGNS: Final = {"+": (1, 1), "-": (1, -1), "negate": (-1,)}
 
@@ -54,6 +54,11 @@ def combine(
     exact = Fraction if type_ == REAL else int
     head = (exact(constant), tuple(exact(scales[atom]) for atom in kept))
     return store.make(LINEAR, head, tuple(kept))
+
+
+def is_nonlinear(node: Node) -> bool:
+    multiplies = node.kind is PRIMITIVE and node.head in ("*", "/", "%")
+    return multiplies and node.args[1].kind is not NUMBER
 
 
 def has_huge_number(node: Node) -> bool:
@@ -94,8 +99,9 @@ def as_integer(store: Store, real: Node) -> Node | None:
 
 def negated(store: Store, node: Node) -> Node | None:
     """For a comparison by `!=`, `>` or `>=`, its opposite. Facts are stated by the opposites."""
-    opposite = _OPPOSITES.get(node.head) if node.kind is PRIMITIVE else None
-    return store.make(PRIMITIVE, opposite, node.args) if opposite else None
+    if node.kind is not PRIMITIVE or node.head not in ("!=", ">", ">="):
+        return None
+    return store.make(PRIMITIVE, OPPOSITES[node.head], node.args)
 
 
 def simplify(store: Store, node: Node) -> Node:

@@ -230,6 +230,10 @@ def symbols_in(*roots: Node) -> list[Node]:
     return [node for node in subterms(*roots) if node.kind is SYMBOL]
 
 
+def has_stuck(*roots: Node) -> bool:
+    return any(part.is_stuck for part in subterms(*roots))
+
+
 def all_risks(*roots: Node) -> list[Node]:
     """The pure parts that might not return, and that must for the roots to; innermost first."""
     parts = subterms(*[root for root in roots if root.risks])

@@ -11,12 +11,12 @@ from quantale.core import terms
 from quantale.core.terms import Binder, Pattern, Term
 from quantale.core.types import INT, PRELUDE_MODULE, REAL, UNIT, Name
 from quantale.equivalence.proof.symbolic import nodes
+from quantale.equivalence.proof.symbolic.linear import OPPOSITES
 from quantale.equivalence.proof.symbolic.nodes import Code, Node, Shape
 from quantale.machine.printing import ELLIPSIS, show_term
 
 _DIVERGE: Final = Name(PRELUDE_MODULE, "diverge")
 _MAX_SHOWN_CHARACTERS: Final = 160
-_OPPOSITE: Final = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 # Sharing is lost on the way back, so a larger term could take exponential time.
 _MAX_RUN_SIZE: Final = 200_000
 _MAX_SHOWN_SIZE: Final = 400
@@ -28,7 +28,7 @@ def show(node: Node) -> str:
 
 def show_comparison(node: Node, *, holds: bool) -> str:
     """With the terms that are subtracted moved to the other side."""
-    operator, reader = node.head if holds else _OPPOSITE[node.head], _Reader(for_display=True)
+    operator, reader = node.head if holds else OPPOSITES[node.head], _Reader(for_display=True)
     left, right = node.args
     if left.kind is nodes.LINEAR and right.kind is nodes.NUMBER and min(left.head[1]) < 0:
         summands = list(zip(left.head[1], [reader.read(atom) for atom in left.args], strict=True))

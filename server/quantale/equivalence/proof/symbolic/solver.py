@@ -8,14 +8,14 @@ from typing import Final, NamedTuple, TypeAlias
 
 import z3
 
-from quantale.core.types import BOOL, Numeric
+from quantale.core.types import Numeric
 from quantale.equivalence.proof.symbolic.facts import Facts
 from quantale.equivalence.proof.symbolic.formulas import Formula, Formulas, rational
 from quantale.equivalence.proof.symbolic.gaps import Part, call_differences, fields_apart
+from quantale.equivalence.proof.symbolic.kinds import is_scalar
+from quantale.equivalence.proof.symbolic.linear import is_nonlinear
 from quantale.equivalence.proof.symbolic.nodes import (
     APPLY,
-    NUMBER,
-    PRIMITIVE,
     SYMBOL,
     Node,
     head_of,
@@ -160,7 +160,7 @@ class Solver:
         store, values = self._setting.store, {}
         for term in subterms(*roots, *facts.terms):
             own = type_of(term)
-            if term.kind in (SYMBOL, APPLY) and (own == BOOL or isinstance(own, Numeric)):
+            if term.kind in (SYMBOL, APPLY) and is_scalar(own):
                 value = model.eval(self._formulas.of(term), model_completion=True)
                 if isinstance(own, Numeric):
                     values[term] = store.number(rational(value) or 0, own)
@@ -171,7 +171,7 @@ class Solver:
     def _assumptions(self, facts: Facts, roots: Sequence[Node]) -> list[Formula]:
         found = []
         for equation in facts.equations.items():
-            if Part(*equation, type_of(equation[0])).is_scalar:
+            if is_scalar(type_of(equation[0])):
                 if equation not in self._equations:
                     self._setting.budget.spend(4 * equation[0].size)
                     term, value = equation
@@ -199,7 +199,9 @@ class Solver:
         setting, formulas = self._setting, self._formulas
         observer, measures = setting.metric.observer, setting.metric.algebra.measures_numbers
         arguments = call_differences(setting, one, other, observer)
-        if arguments is None or not all(part.type is None or part.is_scalar for part in arguments):
+        if arguments is None or not all(
+            part.type is None or is_scalar(part.type) for part in arguments
+        ):
             return None
         results = fields_apart(setting, Part(left, right, type_of(one)), observer)
         results = [part for part in results if part.least]
@@ -212,7 +214,7 @@ class Solver:
         near = formulas.all_equal([part for part in arguments if part not in sloped])
         if any(part.clashes for part in results):
             return z3.Not(near)
-        results = [part for part in results if part.is_scalar]
+        results = [part for part in results if is_scalar(part.type)]
         if not results:
             return None
         varying = [part for part in results if sloped and graded(part, part.least)]
@@ -228,7 +230,4 @@ def _sides(parts: Sequence[Part]) -> list[Node]:
 
 
 def _is_linear(nodes: Sequence[Node]) -> bool:
-    return not any(
-        node.kind is PRIMITIVE and node.head in ("*", "/", "%") and node.args[1].kind is not NUMBER
-        for node in nodes
-    )
+    return not any(map(is_nonlinear, nodes))
